@@ -1,0 +1,2 @@
+//! The checker for mmlp proofs and countermodels.
+#![forbid(unsafe_code)]

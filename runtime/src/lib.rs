@@ -1,0 +1,29 @@
+//! What the mmlp compiler and machine share: symbols, formulas, instructions, automaton tables and the
+//! object format.
+//!
+//! This crate is an internal part of `mmlp-vm` and `mmlp-compiler`. Its items may change in any release.
+#![doc(hidden)]
+
+pub mod automaton;
+pub mod budget;
+pub mod formula;
+pub mod free_variables;
+pub mod limits;
+pub mod module;
+pub mod name;
+pub mod object;
+pub mod syntax;
+pub mod term;
+pub mod theory;
+
+/// Tables keyed by the project's own ids. Users' text is hashed with the standard hasher instead.
+pub type IdHasher = fxhash::FxBuildHasher;
+pub type IdMap<K, V> = std::collections::HashMap<K, V, IdHasher>;
+pub type IdSet<K> = std::collections::HashSet<K, IdHasher>;
+
+/// Wraps each level of a recursive walk, so that deep input grows the native stack instead of
+/// overflowing it.
+#[inline]
+pub fn deep<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, level)
+}

@@ -1,0 +1,12 @@
+//! The fixed limits on input. `docs/limits.md` states them for users.
+
+pub const SOURCE_BYTES: usize = 1 << 29;
+/// Levels of brackets, connectives, quantifiers and modalities. A list's elements do not count.
+pub const NESTING: usize = 200_000;
+pub const ARITY: usize = 4096;
+/// Distinct variables in one formula.
+pub const VARIABLES: usize = 16_384;
+pub const MAX_INTEGER: i64 = (1 << 60) - 1;
+pub const MIN_INTEGER: i64 = -(1 << 60);
+/// A modality whose automaton would be larger runs on the closure fallback.
+pub const AUTOMATON_STATES: usize = 4096;

@@ -1,0 +1,115 @@
+//! Interned text: the names of constants, functions, predicates, variables and modalities.
+
+use std::hash::{BuildHasher, RandomState};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use hashbrown::HashTable;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
+pub struct Name(pub u32);
+
+impl Name {
+    pub const NIL: Name = Name(0);
+    pub const CONS: Name = Name(1);
+    pub const PLUS: Name = Name(2);
+    pub const MINUS: Name = Name(3);
+    pub const TIMES: Name = Name(4);
+    pub const DIVIDE: Name = Name(5);
+    pub const MOD: Name = Name(6);
+    pub const ABS: Name = Name(7);
+    pub const MIN: Name = Name(8);
+    pub const MAX: Name = Name(9);
+    /// The modality of `box[*]`.
+    pub const EVERYWHERE: Name = Name::TIMES;
+
+    /// The texts of the constants above. Every program's names begin with them.
+    pub(crate) const RESERVED: [&str; 10] = ["[]", "[|]", "+", "-", "*", "//", "mod", "abs", "min", "max"];
+}
+
+/// One layer's names, back to back.
+#[derive(Default)]
+pub(crate) struct Names {
+    pub text: String,
+    pub ends: Vec<u32>,
+    index: OnceLock<Index>,
+    scans: AtomicU32,
+}
+
+struct Index {
+    hasher: RandomState,
+    /// Each position with its hash, so that growing the table reads no text.
+    table: HashTable<(u32, u32)>,
+}
+
+impl Index {
+    fn hash(&self, text: &str) -> u32 {
+        self.hasher.hash_one(text) as u32
+    }
+
+    fn insert(&mut self, text: &str, position: u32) {
+        let hash = self.hash(text);
+        self.table.insert_unique(spread(hash), (position, hash), |entry| spread(entry.1));
+    }
+}
+
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl Names {
+    /// One query on a large object is cheaper by scanning than by building the index.
+    const SCANS_BEFORE_INDEXING: u32 = 24;
+
+    pub fn len(&self) -> u32 {
+        self.ends.len() as u32
+    }
+
+    fn range(&self, position: u32) -> std::ops::Range<usize> {
+        let start = position.checked_sub(1).map_or(0, |previous| self.ends[previous as usize]);
+        start as usize..self.ends[position as usize] as usize
+    }
+
+    pub fn get(&self, position: u32) -> &str {
+        &self.text[self.range(position)]
+    }
+
+    pub fn find(&self, text: &str) -> Option<u32> {
+        if self.index.get().is_none()
+            && self.scans.fetch_add(1, Ordering::Relaxed) < Self::SCANS_BEFORE_INDEXING
+        {
+            return self.scan(text.as_bytes());
+        }
+        let index = self.index.get_or_init(|| {
+            let mut index =
+                Index { hasher: RandomState::new(), table: HashTable::with_capacity(self.ends.len()) };
+            (0..self.len()).for_each(|position| index.insert(self.get(position), position));
+            index
+        });
+        let hash = index.hash(text);
+        index
+            .table
+            .find(spread(hash), |entry| entry.1 == hash && self.get(entry.0) == text)
+            .map(|entry| entry.0)
+    }
+
+    fn scan(&self, wanted: &[u8]) -> Option<u32> {
+        let mut start = 0;
+        let position = self.ends.iter().position(|&end| {
+            let name = &self.text.as_bytes()[std::mem::replace(&mut start, end as usize)..end as usize];
+            name.len() == wanted.len() && name.last() == wanted.last() && name == wanted
+        });
+        position.map(|position| position as u32)
+    }
+
+    pub fn push(&mut self, text: &str) -> u32 {
+        let position = self.len();
+        self.text.push_str(text);
+        self.ends.push(self.text.len() as u32);
+        if let Some(index) = self.index.get_mut() {
+            index.insert(text, position);
+        }
+        position
+    }
+}

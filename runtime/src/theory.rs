@@ -1,0 +1,60 @@
+//! A program and a query as the readers leave them (paper, section 2.5).
+
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::formula::FormulaId;
+use crate::module::Module;
+use crate::syntax::Syntax;
+use crate::term::Variable;
+
+/// A closed formula that holds at the root world, and where it was written.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Statement {
+    pub formula: FormulaId,
+    pub line: u32,
+    /// Saturates on very long lines.
+    pub column: u16,
+    /// A position in [`Theory::files`]. Meaningless in an assumption.
+    pub file: u16,
+}
+
+#[derive(Default)]
+pub struct Theory {
+    pub syntax: Arc<Syntax>,
+    pub module: Module,
+    pub statements: Vec<Statement>,
+    /// File and library names, without their folders.
+    pub files: Vec<String>,
+    /// The goal of a problem file: closed, and asked when no query is given.
+    pub conjecture: Option<Conjecture>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, serde::Serialize, serde::Deserialize)]
+pub struct Conjecture {
+    /// `false` in a problem that states none.
+    pub formula: FormulaId,
+    /// Without a stated conjecture a problem asks about satisfiability.
+    pub stated: bool,
+}
+
+pub struct Query {
+    /// A layer over the theory's syntax. Use it for the theory's formulas too.
+    pub syntax: Syntax,
+    /// Its free variables are those of `answers` and `rigid`.
+    pub formula: FormulaId,
+    pub answers: Vec<Variable>,
+    /// Each stands for an arbitrary individual, and may occur in an answer.
+    pub rigid: Vec<Variable>,
+    /// Further program formulas, for this query alone.
+    pub assumptions: Vec<Statement>,
+}
+
+impl Query {
+    /// The variables that have one value throughout a proof.
+    pub fn fixed_variables(&self) -> impl Iterator<Item = Variable> + '_ {
+        self.answers.iter().chain(&self.rigid).copied()
+    }
+}

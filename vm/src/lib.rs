@@ -1,0 +1,7 @@
+//! The mmlp machine.
+
+mod answer;
+mod engine;
+mod machine;
+mod refutation;
+mod saturation;
