@@ -1,8 +1,8 @@
 //! The time and memory that one query may use, shared by every phase and thread that works on it.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::time::Instant;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 /// Why work stopped before it was done.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -19,24 +19,52 @@ pub struct Budget(Arc<Shared>);
 
 #[derive(Debug)]
 struct Shared {
-    deadline: Option<Instant>,
+    parent: Option<Budget>,
+    clock: Arc<Clock>,
     memory: usize,
     used: AtomicUsize,
     peak: AtomicUsize,
     cancelled: AtomicBool,
 }
 
+/// One clock serves a budget and all its children.
+#[derive(Default, Debug)]
+struct Clock {
+    deadline: Option<Instant>,
+    paused_nanoseconds: AtomicU64,
+    paused: AtomicBool,
+    /// Held for the length of a pause.
+    gate: Mutex<()>,
+}
+
 impl Budget {
     pub fn new(deadline: Option<Instant>, memory: usize) -> Self {
-        Self(Arc::new(Shared { deadline, memory, used: 0.into(), peak: 0.into(), cancelled: false.into() }))
+        Self::under(None, Arc::new(Clock { deadline, ..Clock::default() }), memory)
     }
 
     pub fn unlimited() -> Self {
         Self::new(None, usize::MAX)
     }
 
+    /// A share of this budget with at most `memory` bytes. It ends when this one does, and can be
+    /// cancelled alone.
+    pub fn child(&self, memory: usize) -> Self {
+        Self::under(Some(self.clone()), self.0.clock.clone(), memory.min(self.0.memory))
+    }
+
+    fn under(parent: Option<Budget>, clock: Arc<Clock>, memory: usize) -> Self {
+        let (used, peak, cancelled) = Default::default();
+        Self(Arc::new(Shared { parent, clock, memory, used, peak, cancelled }))
+    }
+
+    /// This budget, then those it is a share of.
+    fn lineage(&self) -> impl Iterator<Item = &Shared> {
+        std::iter::successors(Some(&*self.0), |shared| shared.parent.as_ref().map(|parent| &*parent.0))
+    }
+
     pub fn deadline(&self) -> Option<Instant> {
-        self.0.deadline
+        let clock = &self.0.clock;
+        clock.deadline?.checked_add(Duration::from_nanos(clock.paused_nanoseconds.load(Relaxed)))
     }
 
     pub fn memory(&self) -> usize {
@@ -44,7 +72,10 @@ impl Budget {
     }
 
     pub fn memory_left(&self) -> usize {
-        self.0.memory.saturating_sub(self.0.used.load(Relaxed))
+        self.lineage()
+            .map(|shared| shared.memory.saturating_sub(shared.used.load(Relaxed)))
+            .min()
+            .unwrap_or(0)
     }
 
     pub fn peak_memory(&self) -> usize {
@@ -55,11 +86,25 @@ impl Budget {
         self.0.cancelled.store(true, Relaxed);
     }
 
+    /// Stops the clock while `wait` runs. Other threads stop at their next [`check`](Self::check).
+    pub fn pause<T>(&self, wait: impl FnOnce() -> T) -> T {
+        let clock = &self.0.clock;
+        let (_gate, start) = (clock.gate.lock(), Instant::now());
+        clock.paused.store(true, Relaxed);
+        let result = wait();
+        clock.paused_nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
+        clock.paused.store(false, Relaxed);
+        result
+    }
+
     /// Reads the clock, so call it every few thousand steps and at least every 10 ms.
     pub fn check(&self) -> Result<(), Exhausted> {
-        if self.0.cancelled.load(Relaxed) {
+        if self.0.clock.paused.load(Relaxed) {
+            drop(self.0.clock.gate.lock());
+        }
+        if self.lineage().any(|shared| shared.cancelled.load(Relaxed)) {
             Err(Exhausted::Cancelled)
-        } else if self.0.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        } else if self.deadline().is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Exhausted::Time)
         } else {
             Ok(())
@@ -68,6 +113,24 @@ impl Budget {
 
     pub fn meter(&self) -> Meter {
         Meter { budget: self.clone(), bytes: 0 }
+    }
+
+    fn take(&self, bytes: usize) -> Result<(), Exhausted> {
+        let shared = &self.0;
+        let fits = |used: usize| used.checked_add(bytes).filter(|&total| total <= shared.memory);
+        let before = shared.used.fetch_update(Relaxed, Relaxed, fits).map_err(|_| Exhausted::Memory)?;
+        if shared.parent.as_ref().is_some_and(|parent| parent.take(bytes).is_err()) {
+            shared.used.fetch_sub(bytes, Relaxed);
+            return Err(Exhausted::Memory);
+        }
+        shared.peak.fetch_max(before + bytes, Relaxed);
+        Ok(())
+    }
+
+    fn give_back(&self, bytes: usize) {
+        for shared in self.lineage() {
+            shared.used.fetch_sub(bytes, Relaxed);
+        }
     }
 }
 
@@ -86,14 +149,10 @@ impl Meter {
     /// Declares that this worker now holds, or is about to hold, `bytes` in all. Checks the time too.
     /// A refused increase is not recorded.
     pub fn hold(&mut self, bytes: usize) -> Result<(), Exhausted> {
-        let shared = &self.budget.0;
         if bytes > self.bytes {
-            let more = bytes - self.bytes;
-            let fits = |used: usize| used.checked_add(more).filter(|&total| total <= shared.memory);
-            let before = shared.used.fetch_update(Relaxed, Relaxed, fits).map_err(|_| Exhausted::Memory)?;
-            shared.peak.fetch_max(before + more, Relaxed);
+            self.budget.take(bytes - self.bytes)?;
         } else {
-            shared.used.fetch_sub(self.bytes - bytes, Relaxed);
+            self.budget.give_back(self.bytes - bytes);
         }
         self.bytes = bytes;
         self.budget.check()
@@ -102,6 +161,46 @@ impl Meter {
 
 impl Drop for Meter {
     fn drop(&mut self) {
-        self.budget.0.used.fetch_sub(self.bytes, Relaxed);
+        self.budget.give_back(self.bytes);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cancelling_reaches_children_and_spares_parents() {
+        let parent = Budget::unlimited();
+        let (first, second) = (parent.child(usize::MAX), parent.child(usize::MAX));
+        first.cancel();
+        assert_eq!(
+            [first.check(), second.check(), parent.check()],
+            [Err(Exhausted::Cancelled), Ok(()), Ok(())]
+        );
+        parent.cancel();
+        assert_eq!(second.check(), Err(Exhausted::Cancelled));
+    }
+
+    #[test]
+    fn a_child_is_bound_by_its_own_memory_and_its_parents() {
+        let parent = Budget::new(None, 100);
+        let child = parent.child(50);
+        let (mut outer, mut inner) = (parent.meter(), child.meter());
+        assert_eq!(inner.hold(51), Err(Exhausted::Memory));
+        assert_eq!(outer.hold(70), Ok(()));
+        assert_eq!(inner.hold(31), Err(Exhausted::Memory));
+        assert_eq!(inner.hold(30), Ok(()));
+        drop((outer, inner));
+        assert_eq!((parent.memory_left(), child.memory_left(), parent.peak_memory()), (100, 50, 100));
+    }
+
+    #[test]
+    fn a_pause_moves_the_deadline_of_the_whole_family() {
+        let start = Instant::now();
+        let parent = Budget::new(Some(start), 0);
+        let child = parent.child(0);
+        parent.pause(|| std::thread::sleep(Duration::from_millis(2)));
+        assert!(child.deadline() >= Some(start + Duration::from_millis(2)));
     }
 }
