@@ -1,6 +1,7 @@
 //! The mmlp machine.
 
 mod answer;
+mod countermodel;
 mod engine;
 mod machine;
 mod refutation;
