@@ -4,6 +4,12 @@
 #![doc(hidden)]
 
 pub mod automata;
+pub mod diagnostic;
+pub mod lint;
+mod notation;
+pub mod print;
+pub mod read;
+pub mod source;
 
 use mmlp_runtime::budget::{Budget, Exhausted};
 use mmlp_runtime::object::Object;
