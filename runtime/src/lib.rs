@@ -12,6 +12,7 @@ pub mod limits;
 pub mod module;
 pub mod name;
 pub mod object;
+pub mod reference;
 pub mod syntax;
 pub mod term;
 pub mod theory;
