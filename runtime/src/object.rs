@@ -1,11 +1,23 @@
-//! A compiled program, and its `.mmo` file.
+//! A compiled program, and its `.mmo` file. `docs/object-format.md` gives the layout.
 
+mod modal;
+mod scopes;
+mod sections;
+mod shapes;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
 use std::io::{self, Read, Write};
+use std::sync::Arc;
 
 use crate::automaton::Automata;
+use crate::syntax::Syntax;
 use crate::theory::Theory;
+use sections::{Reader, Writer};
 
 pub const MAGIC: [u8; 8] = *b"\x89MMO\r\n\x1a\n";
+pub const VERSION: u32 = 1;
 
 pub struct Object {
     pub theory: Theory,
@@ -20,21 +32,84 @@ pub enum LoadError {
     Damaged(&'static str),
 }
 
-impl std::fmt::Display for LoadError {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(out, "{self:?}")
+impl fmt::Display for LoadError {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Io(error) => error.fmt(out),
+            Self::NotAnObject => out.write_str("not an mmlp object"),
+            Self::NewerVersion(version) => write!(
+                out,
+                "the object has format {version}, and this release reads up to format {VERSION}; \
+                 use a newer release, or compile the source again"
+            ),
+            Self::Damaged(fault) => write!(out, "the object is damaged ({fault}); compile the source again"),
+        }
     }
 }
 
 impl std::error::Error for LoadError {}
 
+/// The result of a check on a loaded object: the first fault found.
+type Checked = Result<(), &'static str>;
+
+fn require(condition: bool, fault: &'static str) -> Checked {
+    if condition { Ok(()) } else { Err(fault) }
+}
+
 impl Object {
-    pub fn write(&self, _out: &mut dyn Write) -> io::Result<()> {
-        Err(io::ErrorKind::Unsupported.into())
+    /// The theory's syntax must be a single layer.
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let Theory { syntax, module, statements, files, conjecture } = &self.theory;
+        assert_eq!(syntax.name_count(), syntax.names.len(), "a program's syntax has one layer");
+        let mut sections = Writer::new(out)?;
+        sections.array(syntax.names.text.as_bytes())?;
+        sections.array(&syntax.names.ends)?;
+        sections.array(&syntax.variables)?;
+        sections.array(&syntax.integers)?;
+        for records in [&syntax.compounds, &syntax.formulas] {
+            sections.array(&records.heads)?;
+            sections.array(&records.operands)?;
+        }
+        sections.array(statements)?;
+        sections.value(&(files, conjecture, module, &self.automata))?;
+        sections.finish()
     }
 
     /// Reads and verifies an object of `length` bytes.
-    pub fn read(_input: &mut dyn Read, _length: u64) -> Result<Object, LoadError> {
-        Err(LoadError::NotAnObject)
+    pub fn read(input: &mut dyn Read, length: u64) -> Result<Object, LoadError> {
+        let mut sections = Reader::new(input, length)?;
+        let mut syntax = Syntax::empty();
+        let text = sections.array()?;
+        syntax.names.ends = sections.array()?;
+        syntax.variables = sections.array()?;
+        syntax.integers = sections.array()?;
+        for records in [&mut syntax.compounds, &mut syntax.formulas] {
+            records.heads = sections.array()?;
+            records.operands = sections.array()?;
+        }
+        let statements = sections.array()?;
+        let description = sections.array()?;
+        sections.finish()?;
+
+        syntax.names.text = String::from_utf8(text).map_err(|_| LoadError::Damaged("a name is not UTF-8"))?;
+        let (files, conjecture, module, automata) = sections::decode(&description)?;
+        let theory = Theory { syntax: Arc::new(syntax), module, statements, files, conjecture };
+        let object = Object { theory, automata };
+        object.verify().map_err(LoadError::Damaged)?;
+        Ok(object)
+    }
+
+    /// Each check relies on those before it.
+    fn verify(&self) -> Checked {
+        shapes::verify(&self.theory.syntax)?;
+        scopes::verify(&self.theory)?;
+        modal::verify(&self.theory, &self.automata)
+    }
+}
+
+/// Makes the checksum of an altered object right, so that tests can reach the checks behind it.
+pub fn reseal(bytes: &mut [u8]) {
+    if let Some((body, checksum)) = bytes.split_last_chunk_mut() {
+        *checksum = crc32fast::hash(body).to_le_bytes();
     }
 }
