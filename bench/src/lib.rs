@@ -1,0 +1,11 @@
+//! Workloads with known answers. The benchmark runs them large, and the tests run them small.
+
+pub mod families;
+pub mod horn;
+
+pub struct Workload {
+    pub program: String,
+    pub query: String,
+    /// As `mmlp-vm` prints them, in any order.
+    pub answers: Vec<String>,
+}
