@@ -4,8 +4,10 @@
 #![doc(hidden)]
 
 pub mod automata;
+pub mod command;
 pub mod diagnostic;
 pub mod lint;
+pub mod load;
 mod notation;
 pub mod print;
 pub mod read;

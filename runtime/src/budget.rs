@@ -42,6 +42,11 @@ impl Budget {
         Self::under(None, Arc::new(Clock { deadline, ..Clock::default() }), memory)
     }
 
+    /// A timeout too long for the clock is none.
+    pub fn starting_now(timeout: Option<Duration>, memory: usize) -> Self {
+        Self::new(timeout.and_then(|timeout| Instant::now().checked_add(timeout)), memory)
+    }
+
     pub fn unlimited() -> Self {
         Self::new(None, usize::MAX)
     }

@@ -1,5 +1,7 @@
 //! The fixed limits on input. `docs/limits.md` states them for users.
 
+/// What one query or compilation may hold, unless the caller says otherwise.
+pub const DEFAULT_MEMORY: usize = 2 << 30;
 pub const SOURCE_BYTES: usize = 1 << 29;
 /// Levels of brackets, connectives, quantifiers and modalities. A list's elements do not count.
 pub const NESTING: usize = 200_000;

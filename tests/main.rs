@@ -1,0 +1,3 @@
+//! The integration tests, as modules of one program so that they are linked once.
+
+mod support;

@@ -1,0 +1,11 @@
+//! Everything that the crate makes public. No type of the other crates appears in it.
+
+pub mod answer;
+pub mod answers;
+pub mod error;
+pub mod loader;
+pub mod program;
+pub mod query;
+pub mod report;
+mod run;
+pub mod term;

@@ -1,0 +1,201 @@
+//! How a search ended, and the evidence for what it found.
+
+use std::sync::Arc;
+use std::time::Duration;
+use std::{fmt, io};
+
+use mmlp_compiler::lint::lint_query;
+use mmlp_runtime::budget::Budget;
+
+use self::evidence::EvidenceError;
+use super::error::Messages;
+use crate::countermodel::Countermodel;
+use crate::refutation::Refutation;
+use crate::search::Task;
+use crate::{DEFAULT_TIMEOUT, Error, ErrorKind};
+
+/// Why a search ended. Only `Complete` with no answers means that the query does not follow.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// Every correct answer is an instance of one that was given.
+    Complete,
+    /// The [limit](crate::Query::limit) on answers was reached.
+    Limit,
+    /// Time ran out.
+    Timeout,
+    /// Memory ran out.
+    OutOfMemory,
+    /// A built-in was left waiting for its arguments.
+    Waiting,
+    /// The chosen engine has no way to settle the query.
+    GaveUp,
+    /// The caller ended the search.
+    Cancelled,
+}
+
+/// The work of one search. The counts are the bytecode machine's.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Goals that were called.
+    pub inferences: u64,
+    /// Choice points that were pushed.
+    pub choice_points: u64,
+    /// Times that the machine asked whether one world is accessible from another.
+    pub certificate_lookups: u64,
+    /// Worlds that were made.
+    pub worlds: u64,
+    /// Calls that were tabled.
+    pub tables: u64,
+    /// Collections of the heap's garbage.
+    pub collections: u64,
+    /// The most bytes that counted towards the [memory bound](crate::Query::memory) at one time.
+    pub peak_memory: usize,
+    /// The time since the query was asked.
+    pub elapsed: Duration,
+}
+
+/// The end of a search.
+pub struct Report {
+    pub(super) outcome: Outcome,
+    pub(super) answers: usize,
+    pub(super) statistics: Statistics,
+    /// Absent if the budget ended while the query was being read.
+    pub(super) findings: Option<Findings>,
+}
+
+pub(super) struct Findings {
+    pub task: Arc<Task>,
+    pub proofs: Vec<Refutation>,
+    pub countermodel: Option<Countermodel>,
+    pub timeout: Option<Duration>,
+    pub memory: usize,
+}
+
+impl Report {
+    /// Why the search ended.
+    pub fn outcome(&self) -> Outcome {
+        self.outcome
+    }
+
+    /// How many answers it gave.
+    pub fn answers(&self) -> usize {
+        self.answers
+    }
+
+    /// The work that it did.
+    pub fn statistics(&self) -> Statistics {
+        self.statistics
+    }
+
+    /// Likely reasons for a missing answer, such as a misspelt predicate. This reads the whole program.
+    pub fn hints(&self) -> Messages {
+        let lint =
+            |findings: &Findings| Messages(lint_query(&findings.task.object.theory, &findings.task.query));
+        self.findings.as_ref().map(lint).unwrap_or_default()
+    }
+
+    /// Builds a derivation for each answer, or the countermodel for a "no". It has the query's limits
+    /// afresh, and at least [`DEFAULT_TIMEOUT`].
+    ///
+    /// # Errors
+    /// If the query did not ask for [evidence](crate::Query::evidence), or those limits are passed.
+    pub fn evidence(&self) -> Result<Evidence, Error> {
+        let Some(findings) = self.findings.as_ref().filter(|findings| findings.task.evidence) else {
+            return Err(Error::new(ErrorKind::Evidence, "the search recorded no evidence"));
+        };
+        let budget = Budget::starting_now(
+            findings.timeout.map(|timeout| timeout.max(DEFAULT_TIMEOUT)),
+            findings.memory,
+        );
+        let (problem, complete) = (findings.task.problem(&budget), self.outcome == Outcome::Complete);
+        match evidence::Evidence::new(problem, &findings.proofs, findings.countermodel.as_ref(), complete) {
+            Ok(evidence) => Ok(Evidence(evidence)),
+            Err(EvidenceError::Exhausted(exhausted)) => {
+                Err(Error::exhausted(exhausted, "building the evidence"))
+            }
+            Err(error) => Err(Error::new(ErrorKind::Evidence, error.to_string())),
+        }
+    }
+}
+
+impl fmt::Debug for Report {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Report")
+            .field("outcome", &self.outcome)
+            .field("answers", &self.answers)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The derivations or the countermodel behind a result.
+pub struct Evidence(evidence::Evidence);
+
+impl Evidence {
+    /// Writes the file that `mmlpc verify` checks.
+    pub fn write_json(&self, mut out: impl io::Write) -> io::Result<()> {
+        self.0.write_json(&mut out)
+    }
+
+    /// Writes an explanation for a person.
+    pub fn write_text(&self, mut out: impl io::Write) -> io::Result<()> {
+        self.0.write_text(&mut out)
+    }
+
+    /// Writes the explanation as a Graphviz picture.
+    pub fn write_dot(&self, mut out: impl io::Write) -> io::Result<()> {
+        self.0.write_dot(&mut out)
+    }
+}
+
+impl fmt::Debug for Evidence {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Evidence").finish_non_exhaustive()
+    }
+}
+
+/// What [`Program::run`](crate::Program::run) tells its caller.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Event {
+    /// An answer that no earlier one covers.
+    Answer(crate::Answer),
+    /// The search goes on. This comes every few milliseconds.
+    Progress(Statistics),
+}
+
+/// Stands in for `crate::evidence`.
+mod evidence {
+    use super::*;
+    pub struct Evidence;
+    #[derive(Debug)]
+    pub enum EvidenceError {
+        Exhausted(mmlp_runtime::budget::Exhausted),
+        Faulty(String),
+    }
+    impl fmt::Display for EvidenceError {
+        fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+            write!(out, "{self:?}")
+        }
+    }
+    impl Evidence {
+        pub fn new(
+            _: crate::engine::Problem,
+            _: &[Refutation],
+            _: Option<&Countermodel>,
+            _: bool,
+        ) -> Result<Self, EvidenceError> {
+            Err(EvidenceError::Faulty("not written yet".into()))
+        }
+        pub fn write_json(&self, _: &mut dyn io::Write) -> io::Result<()> {
+            Ok(())
+        }
+        pub fn write_text(&self, _: &mut dyn io::Write) -> io::Result<()> {
+            Ok(())
+        }
+        pub fn write_dot(&self, _: &mut dyn io::Write) -> io::Result<()> {
+            Ok(())
+        }
+    }
+}
