@@ -125,20 +125,24 @@ impl Diagnostic {
     pub fn render(&self, colour: bool) -> String {
         let level = if self.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
         let mut group = Group::with_title(level.primary_title(&self.message));
-        if let Some(place) = &self.place {
-            // The origin is given apart from the excerpt, whose columns clipping and escaping have moved.
-            let origin = Origin::path(&place.file).line(place.line as usize);
-            group = group.element(origin.char_column(place.column as usize));
-            if let Some(excerpt) = &place.excerpt {
-                let snippet = Snippet::source(&excerpt.text).line_start(place.line as usize).fold(false);
-                group =
-                    group.element(snippet.annotation(AnnotationKind::Primary.span(excerpt.marked.clone())));
+        group = match self.place.as_deref() {
+            Some(Place { file, line, excerpt: Some(excerpt), .. }) => {
+                let snippet = Snippet::source(&excerpt.text).path(file).line_start(*line as usize);
+                group.element(snippet.annotation(AnnotationKind::Primary.span(excerpt.marked.clone())))
             }
-        }
-        if let Some(help) = &self.help {
-            group = group.element(Level::HELP.message(help));
-        }
-        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+            Some(Place { file, line, column, .. }) => {
+                group.element(Origin::path(file).line(*line as usize).char_column(*column as usize))
+            }
+            None => group,
+        };
+        group = group.elements(self.help.iter().map(|help| Level::HELP.message(help)));
+        let text = if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group]);
+        let Some(Place { file, line, column, excerpt: Some(excerpt) }) = self.place.as_deref() else {
+            return text;
+        };
+        // The renderer takes the column from the excerpt, where clipping and escaping may have moved it.
+        let moved = excerpt.text[..excerpt.marked.start].chars().count() + 1;
+        text.replacen(&format!("{file}:{line}:{moved}\n"), &format!("{file}:{line}:{column}\n"), 1)
     }
 }
 
@@ -177,6 +181,12 @@ impl Diagnostics {
         let counts = [0, 1].map(|severity| self.counts[severity] + other.counts[severity]);
         other.kept.into_iter().for_each(|diagnostic| self.push(diagnostic));
         self.counts = counts;
+    }
+
+    pub fn errors_only(mut self) -> Self {
+        self.kept.retain(|diagnostic| diagnostic.severity == Severity::Error);
+        self.counts[Severity::Warning as usize] = 0;
+        self
     }
 
     pub fn count(&self, severity: Severity) -> usize {

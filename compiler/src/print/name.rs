@@ -34,7 +34,7 @@ pub fn name(text: &str) -> Cow<'_, str> {
 
 /// A name where a formula starts, where keywords need quotes too.
 pub fn predicate(text: &str) -> Cow<'_, str> {
-    if text == "[]" || Keyword::of(text).is_some() { quoted(text).into() } else { name(text) }
+    if matches!(text, "[]" | "is") || Keyword::of(text).is_some() { quoted(text).into() } else { name(text) }
 }
 
 /// What goes between the brackets of `box[...]`.

@@ -1,15 +1,38 @@
 //! The reader of `.mml` programs and queries.
+//!
+//! Each statement goes from tokens (`lexer`) to a tree in an arena (`parser`), and from there into the flat
+//! `Syntax` (`lower`). The arena is then reused for the next one.
+
+mod advice;
+mod bindings;
+mod fault;
+mod formulas;
+mod items;
+mod lexer;
+mod library;
+mod lower;
+mod parser;
+mod program;
+mod query;
+mod schemes;
+mod statements;
+mod terms;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod workspace;
 
 use std::fmt;
 
 use mmlp_runtime::budget::{Budget, Exhausted};
-use mmlp_runtime::syntax::Syntax;
-use mmlp_runtime::term::TermId;
-use mmlp_runtime::theory::{Query, Theory};
+use mmlp_runtime::theory::Theory;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::print::Piece;
 use crate::source::Source;
+use program::Program;
+pub use query::{conjecture_query, is_complete_query, read_query, read_term};
+pub use schemes::add_axioms;
 
 #[derive(Clone, Default, Debug)]
 pub struct ReadOptions {
@@ -37,6 +60,8 @@ pub struct QueryText<'a> {
 pub enum ReadError {
     /// At least one is an error.
     Invalid(Diagnostics),
+    /// A well-formed problem file that is outside this logic.
+    Inappropriate(Diagnostic),
     Exhausted(Exhausted),
 }
 
@@ -56,6 +81,7 @@ impl fmt::Display for ReadError {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Invalid(diagnostics) => diagnostics.fmt(out),
+            Self::Inappropriate(reason) => reason.fmt(out),
             Self::Exhausted(Exhausted::Time) => out.write_str("time ran out while reading"),
             Self::Exhausted(Exhausted::Memory) => out.write_str("memory ran out while reading"),
             Self::Exhausted(Exhausted::Cancelled) => out.write_str("reading was cancelled"),
@@ -67,29 +93,25 @@ impl std::error::Error for ReadError {}
 
 /// Reads the sources as one program, and returns it with its warnings.
 pub fn read_theory(
-    _sources: &[Source],
-    _options: &ReadOptions,
-    _budget: &Budget,
+    sources: &[Source],
+    options: &ReadOptions,
+    budget: &Budget,
 ) -> Result<(Theory, Diagnostics), ReadError> {
-    Err(Diagnostic::error("no reader yet").into())
+    let mut program = Program::read(sources, options, budget)?;
+    // With a statement lost to an error, what it states would be reported missing.
+    if !program.diagnostics.has_errors() {
+        program.lint(budget)?;
+    }
+    if program.diagnostics.has_errors() {
+        return Err(ReadError::Invalid(program.diagnostics));
+    }
+    Ok((program.theory, program.diagnostics))
 }
 
-pub fn read_query(_theory: &Theory, _request: &QueryText, _budget: &Budget) -> Result<Query, ReadError> {
-    Err(Diagnostic::error("no reader yet").into())
-}
-
-/// The goal of a problem file.
-pub fn conjecture_query(theory: &Theory) -> Option<Query> {
-    let (formula, syntax) = (theory.conjecture?.formula, Syntax::over(theory.syntax.clone()));
-    Some(Query { syntax, formula, answers: Vec::new(), rigid: Vec::new(), assumptions: Vec::new() })
-}
-
-/// False if the text could be the start of a query, and is not yet a whole one.
-pub fn is_complete_query(_text: &str) -> bool {
-    true
-}
-
-/// Reads one term into `syntax`. Its variables are new, one for each name.
-pub fn read_term(_syntax: &mut Syntax, _text: &str, _budget: &Budget) -> Result<TermId, ReadError> {
-    Err(Diagnostic::error("no reader yet").into())
+/// The library modules whose predicates have fixed names, each read by itself.
+pub(crate) fn library_modules() -> impl Iterator<Item = (&'static str, Theory)> {
+    library::WITHOUT_PARAMETERS.into_iter().filter_map(|name| {
+        let source = [Source::from_text(name, format!(":- use {name}.")).ok()?];
+        Some((name, Program::read(&source, &ReadOptions::default(), &Budget::unlimited()).ok()?.theory))
+    })
 }

@@ -1,0 +1,196 @@
+//! What a set of formulas states, and what it asks for.
+
+use mmlp_runtime::formula::{Formula, FormulaId};
+use mmlp_runtime::module::{Module, Scheme};
+use mmlp_runtime::name::Name;
+use mmlp_runtime::syntax::Syntax;
+use mmlp_runtime::term::TermId;
+use mmlp_runtime::{IdMap, IdSet};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Predicate {
+    pub name: Name,
+    pub arity: u32,
+}
+
+impl Predicate {
+    pub fn of(syntax: &Syntax, atom: TermId) -> Self {
+        let (name, arguments) = syntax.atom(atom);
+        Self { name, arity: arguments.len() as u32 }
+    }
+
+    /// As `name/arity`.
+    pub fn shown(self, syntax: &Syntax) -> String {
+        format!("{}/{}", super::shown_name(syntax, self.name), self.arity)
+    }
+}
+
+/// The predicates that a formula has as facts or as the heads of rules.
+pub fn heads(syntax: &Syntax, root: FormulaId) -> impl Iterator<Item = Predicate> + use<'_> {
+    let (mut next, mut pending) = (Some(root), Vec::new());
+    std::iter::from_fn(move || {
+        loop {
+            match syntax.formula(next.take().or_else(|| pending.pop())?) {
+                Formula::Atom(atom) => return Some(Predicate::of(syntax, atom)),
+                Formula::Forall(_, head) | Formula::Box(_, head) | Formula::Implies(_, head) => {
+                    next = Some(head)
+                }
+                Formula::And(parts) => pending.extend(parts),
+                _ => {}
+            }
+        }
+    })
+}
+
+/// How a predicate is stated. Statements are named by their positions.
+#[derive(Clone, Copy, Default)]
+pub struct Stated {
+    /// The first statement of it outside every modality, and the first such rule.
+    pub outside: Option<usize>,
+    pub rule_outside: Option<usize>,
+    pub inside: bool,
+    pub denied: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Goal {
+    pub predicate: Predicate,
+    pub negated: bool,
+    /// The box that takes it away from the root world, if that is its innermost modality.
+    pub boxed: Option<Name>,
+}
+
+/// A goal is an atom of a query, or of a rule's body. Every other atom counts as stated.
+#[derive(Default)]
+pub struct Usage {
+    pub stated: IdMap<Predicate, Stated>,
+    /// Each different goal with the first statement that has it, in reading order.
+    pub goals: Vec<(Goal, usize)>,
+    /// Those that a scheme names, and those in stated formulas.
+    pub stated_modalities: IdSet<Name>,
+    pub asked_modalities: Vec<(Name, usize)>,
+    /// For a predicate stated inside a modality, positions in `bodies`: the goals of its rules there.
+    pub rules_inside: IdMap<Predicate, Vec<usize>>,
+    pub bodies: Vec<Vec<Predicate>>,
+    reflexive: IdSet<Name>,
+    seen_goals: IdSet<Goal>,
+    seen_modalities: IdSet<Name>,
+    pending: Vec<(FormulaId, Context)>,
+    heads_inside: Vec<Predicate>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Context {
+    asked: bool,
+    negated: bool,
+    /// Under `<->`, where everything is both affirmed and denied.
+    either_way: bool,
+    in_rule: bool,
+    inside: bool,
+    boxed: Option<Name>,
+}
+
+impl Usage {
+    pub fn new(module: &Module) -> Self {
+        let reflexive = module.schemes.iter().filter_map(|scheme| match *scheme {
+            Scheme::T(modality) => Some(modality),
+            _ => None,
+        });
+        Self {
+            reflexive: reflexive.chain([Name::EVERYWHERE]).collect(),
+            stated_modalities: module.modalities().into_iter().chain([Name::EVERYWHERE]).collect(),
+            ..Self::default()
+        }
+    }
+
+    pub fn add_statement(&mut self, syntax: &Syntax, formula: FormulaId, statement: usize) {
+        self.add(syntax, formula, statement, Context::default());
+    }
+
+    pub fn add_query(&mut self, syntax: &Syntax, formula: FormulaId, position: usize) {
+        self.add(syntax, formula, position, Context { asked: true, ..Context::default() });
+    }
+
+    fn add(&mut self, syntax: &Syntax, root: FormulaId, statement: usize, context: Context) {
+        let mut body = Vec::new();
+        self.heads_inside.clear();
+        self.pending.push((root, context));
+        while let Some((id, mut context)) = self.pending.pop() {
+            let formula = syntax.formula(id);
+            match formula {
+                Formula::Atom(atom) => {
+                    self.add_atom(Predicate::of(syntax, atom), statement, context, &mut body)
+                }
+                Formula::Not(_) => context.negated = !context.negated,
+                Formula::Iff(..) => {
+                    context = Context { asked: false, either_way: true, in_rule: true, ..context }
+                }
+                Formula::Implies(condition, conclusion) if !context.either_way => {
+                    // `not (A -> B)` is `A and not B`, with no change of sides.
+                    let asked = context.asked == context.negated;
+                    self.pending.push((conclusion, Context { in_rule: true, ..context }));
+                    self.pending.push((condition, Context { asked, negated: false, ..context }));
+                    continue;
+                }
+                Formula::Box(modality, _) | Formula::Diamond(modality, _) => {
+                    let is_box = matches!(formula, Formula::Box(..)) != context.negated;
+                    self.enter(modality, is_box, statement, &mut context);
+                }
+                _ => {}
+            }
+            let start = self.pending.len();
+            self.pending.extend(formula.parts().map(|part| (part, context)));
+            self.pending[start..].reverse();
+        }
+        if !body.is_empty() && !self.heads_inside.is_empty() {
+            self.heads_inside
+                .iter()
+                .for_each(|&head| self.rules_inside.entry(head).or_default().push(self.bodies.len()));
+            self.bodies.push(body);
+        }
+    }
+
+    fn enter(&mut self, modality: Name, is_box: bool, statement: usize, context: &mut Context) {
+        context.inside = true;
+        if !context.asked {
+            self.stated_modalities.insert(modality);
+        } else if self.seen_modalities.insert(modality) {
+            self.asked_modalities.push((modality, statement));
+        }
+        // A rule under a reflexive box also holds where the box does.
+        if !is_box {
+            context.boxed = None;
+        } else if context.asked || !self.reflexive.contains(&modality) {
+            context.boxed = Some(modality);
+        }
+    }
+
+    fn add_atom(
+        &mut self,
+        predicate: Predicate,
+        statement: usize,
+        context: Context,
+        body: &mut Vec<Predicate>,
+    ) {
+        if context.asked {
+            let goal = Goal { predicate, negated: context.negated, boxed: context.boxed };
+            if self.seen_goals.insert(goal) {
+                self.goals.push((goal, statement));
+            }
+            body.extend((!context.negated).then_some(predicate));
+            return;
+        }
+        let stated = self.stated.entry(predicate).or_default();
+        stated.denied |= context.negated || context.either_way;
+        if context.negated && !context.either_way {
+            return;
+        }
+        if context.inside {
+            stated.inside = true;
+            self.heads_inside.push(predicate);
+        } else {
+            stated.outside.get_or_insert(statement);
+            stated.rule_outside = stated.rule_outside.or(context.in_rule.then_some(statement));
+        }
+    }
+}
