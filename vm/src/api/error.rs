@@ -59,6 +59,9 @@ impl Error {
             ReadError::Invalid(diagnostics) => {
                 Self { kind: ErrorKind::Input, messages: Messages(diagnostics) }
             }
+            ReadError::Inappropriate(reason) => {
+                Self { kind: ErrorKind::Unsupported, messages: Messages(reason.into()) }
+            }
             ReadError::Exhausted(exhausted) => Self::exhausted(exhausted, "loading the program"),
         }
     }

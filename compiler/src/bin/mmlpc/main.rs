@@ -149,6 +149,7 @@ fn fail(error: ReadError) -> Status {
             tell(|colour| diagnostics.render(colour));
             return Status::Error;
         }
+        ReadError::Inappropriate(reason) => return fail(reason.into()),
         ReadError::Exhausted(Exhausted::Memory) => ("memory", "--memory"),
         ReadError::Exhausted(Exhausted::Time | Exhausted::Cancelled) => ("time", "--timeout"),
     };
