@@ -46,3 +46,8 @@ pub use api::program::{Goal, Program};
 pub use api::query::{DEFAULT_MEMORY, DEFAULT_TIMEOUT, Engine, Query};
 pub use api::report::{Event, Evidence, Outcome, Report, Statistics};
 pub use api::term::Term;
+
+/// Runs the manual's examples with the doc tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/embedding.md")]
+struct Manual;
