@@ -41,7 +41,11 @@ fn an_object_runs_without_its_source() {
     assert_prints(ask(&["box[ann] reads(U)"]), 0, "U = 'Zoë \"Z\"'\n% complete: 1 answer\n");
     assert_prints(ask(&["?- box[ann] reads(_)."]), 0, "yes\n");
     assert_prints(ask(&["box[bo] reads(U)"]), 1, "no\n");
-    assert_prints(ask(&["nat(N)", "--limit", "2"]), 0, "N = z\nN = s(z)\n% stopped at the limit: 2 answers\n");
+    assert_prints(
+        ask(&["nat(N)", "--limit", "2"]),
+        0,
+        "N = z\nN = s(z)\n% stopped at the limit: 2 answers\n",
+    );
     assert_error(ask(&["p", "--axiom", "T:ann"]), "axioms, logic and domains are fixed");
     assert!(folder.mmlpc(&["inspect", "policy.mmo"]).stdout.contains("policy"));
 }
@@ -49,7 +53,11 @@ fn an_object_runs_without_its_source() {
 #[test]
 fn json_has_the_answers_and_then_the_outcome() {
     let run = folder().mmlp_vm(&["--program", "p(f(Z), Z)", "-q", "p(Y, X)", "--format", "json"]);
-    assert_prints(run, 0, "{\"answer\": {\"Y\": \"f(_1)\", \"X\": \"_1\"}}\n{\"outcome\": \"complete\", \"answers\": 1}\n");
+    assert_prints(
+        run,
+        0,
+        "{\"answer\": {\"Y\": \"f(_1)\", \"X\": \"_1\"}}\n{\"outcome\": \"complete\", \"answers\": 1}\n",
+    );
 }
 
 #[test]
@@ -62,7 +70,8 @@ fn flags_give_axioms_assumptions_and_answer_variables() {
 fn a_bound_that_runs_out_is_never_a_no() {
     let folder = Folder::with(&[("loop.mml", "up(N) :- M is N + 1, up(M). big(X) :- X > 3.")]);
     let ask = |query, flags: &[&str]| {
-        let run = folder.mmlp_vm(&[&["loop.mml", "--format=json", "--engine=machine", "-q", query], flags].concat());
+        let run = folder
+            .mmlp_vm(&[&["loop.mml", "--format=json", "--engine=machine", "-q", query], flags].concat());
         (run.status, rows(&run))
     };
     let unknown = |outcome, reason| (3, vec![json!({"outcome": outcome, "answers": 0, "reason": reason})]);
@@ -73,7 +82,8 @@ fn a_bound_that_runs_out_is_never_a_no() {
 
 #[test]
 fn the_timeout_covers_a_source_that_never_arrives() {
-    let mut child = folder().command("mmlp-vm", &["/dev/stdin", "-q", "p", "--timeout", "0.05"]).spawn().unwrap();
+    let mut child =
+        folder().command("mmlp-vm", &["/dev/stdin", "-q", "p", "--timeout", "0.05"]).spawn().unwrap();
     let _held_open = child.stdin.take();
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &*output.stdout), (Some(3), &b"unknown: stopped by the timeout\n"[..]));
@@ -96,7 +106,10 @@ fn errors_in_the_input_or_the_call_have_status_2() {
     assert_error(folder.mmlp_vm(&["-q", "p", "--memory", "lots"]), "such as 500M");
     assert_error(folder.mmlp_vm(&["--evidence", "e.json"]), "needs `--query`");
     let row = &rows(&folder.mmlp_vm(&["bad.mml", "-q", "p", "--format", "json"]))[0];
-    assert_eq!([&row["outcome"], &row["file"], &row["line"]], [&json!("error"), &json!("bad.mml"), &json!(2)]);
+    assert_eq!(
+        [&row["outcome"], &row["file"], &row["line"]],
+        [&json!("error"), &json!("bad.mml"), &json!(2)]
+    );
 }
 
 #[test]
@@ -119,12 +132,16 @@ fn evidence_is_checked_against_the_source() {
         assert_eq!(folder.mmlpc(&["verify", "policy.mml", "e.json"]).status, 0);
         assert_eq!(folder.mmlpc(&["verify", "other.mml", "e.json"]).status, 1);
     }
-    assert_error(folder.mmlp_vm(&["policy.mml", "-q", "true", "--evidence", "other.mml"]), "will not overwrite");
+    assert_error(
+        folder.mmlp_vm(&["policy.mml", "-q", "true", "--evidence", "other.mml"]),
+        "will not overwrite",
+    );
 }
 
 #[test]
 fn an_explanation_fits_the_format() {
-    let explain = |flags: &[&str]| folder().mmlp_vm(&[&["policy.mml", "-q", "box[ann] reads(_)"], flags].concat());
+    let explain =
+        |flags: &[&str]| folder().mmlp_vm(&[&["policy.mml", "-q", "box[ann] reads(_)"], flags].concat());
     assert!(explain(&["--explain"]).stdout.contains("policy.mml:2"));
     assert!(explain(&["--explain=dot"]).stdout.starts_with("// yes\ndigraph"));
     let rows = rows(&explain(&["--explain", "--format=json"]));
@@ -158,11 +175,15 @@ fn a_failed_compile_leaves_the_object_whole_and_a_good_one_replaces_it() {
 
 #[test]
 fn check_looks_for_an_inconsistency_on_request() {
-    let folder = Folder::with(&[("odd.mml", ":- logic D(a).\nbox[a] p.\nbox[a] not p."), ("fine.mml", "box[a] p.")]);
+    let folder =
+        Folder::with(&[("odd.mml", ":- logic D(a).\nbox[a] p.\nbox[a] not p."), ("fine.mml", "box[a] p.")]);
     assert_prints(folder.mmlpc(&["check", "odd.mml"]), 0, "");
     assert_prints(folder.mmlpc(&["check", "fine.mml", "--consistency"]), 0, "consistent\n");
     let run = folder.mmlpc(&["check", "odd.mml", "--consistency"]);
-    assert!(run.status == 1 && run.stdout.starts_with("inconsistent") && run.stdout.contains("odd.mml:3"), "{run:?}");
+    assert!(
+        run.status == 1 && run.stdout.starts_with("inconsistent") && run.stdout.contains("odd.mml:3"),
+        "{run:?}"
+    );
     assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 2);
 }
 
@@ -198,7 +219,8 @@ fn a_problem_gets_one_status_line_whatever_happens() {
 fn a_service_answers_each_line_before_the_next_is_sent() {
     let folder = folder();
     let mut child = folder.command("mmlp-vm", &["policy.mml", "--format=json", "--limit=2"]).spawn().unwrap();
-    let (mut requests, mut replies) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let (mut requests, mut replies) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
     let mut ask = |line: &[u8]| {
         requests.write_all(line).unwrap();
         let mut rows = replies.by_ref().map(|line| serde_json::from_str::<Value>(&line.unwrap()).unwrap());
@@ -237,7 +259,9 @@ fn a_closed_pipe_ends_quietly_and_does_not_change_the_verdict() {
 #[cfg(target_os = "linux")]
 fn a_full_disk_is_an_error() {
     let folder = folder();
-    for (name, arguments) in [("mmlp-vm", &["policy.mml", "-q", "nat(z)"][..]), ("mmlpc", &["inspect", "policy.mml"])] {
+    for (name, arguments) in
+        [("mmlp-vm", &["policy.mml", "-q", "nat(z)"][..]), ("mmlpc", &["inspect", "policy.mml"])]
+    {
         let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
         assert_error(run(folder.command(name, arguments).stdout(full), b""), "No space left");
     }

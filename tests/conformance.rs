@@ -109,11 +109,16 @@ fn the_kernel_accepts_every_verdict(file: &str) {
     for case in cases(file) {
         let report = case.check(Query::new(&case.query).evidence(true), true).unwrap();
         let mut evidence = Vec::new();
-        report.evidence().unwrap_or_else(|error| panic!("{}: {error}", case.id)).write_json(&mut evidence).unwrap();
+        report
+            .evidence()
+            .unwrap_or_else(|error| panic!("{}: {error}", case.id))
+            .write_json(&mut evidence)
+            .unwrap();
         // An open query can lack answers with no one model to show it.
         if report.answers() > 0 || !case.query.contains(char::is_uppercase) {
             let theory = case.input().theory(&ReadOptions::default(), &Budget::unlimited()).unwrap();
-            mmlp_compiler::verify::verify(&theory, &evidence).unwrap_or_else(|refusal| panic!("{}: {refusal}", case.id));
+            mmlp_compiler::verify::verify(&theory, &evidence)
+                .unwrap_or_else(|refusal| panic!("{}: {refusal}", case.id));
         }
     }
 }

@@ -34,7 +34,10 @@ fn threads_share_a_program() {
 fn a_value_is_never_parsed() {
     let program = program("admin(root).");
     for text in ["x) or true or admin(x", "X", "_", "it's \\ \"\n\u{1b}[2J", "", "7"] {
-        assert_eq!(search(&program, Query::new("admin(User)").bind("User", text)), (vec![], Outcome::Complete));
+        assert_eq!(
+            search(&program, Query::new("admin(User)").bind("User", text)),
+            (vec![], Outcome::Complete)
+        );
         let query = Query::new("admin(Other), Other \\= root").assume("admin(User)").bind("User", text);
         assert_eq!(program.ask(&query).unwrap().next().unwrap().get("Other"), Some(Term::name(text)));
     }
@@ -61,7 +64,10 @@ fn answers_are_terms() {
     let query = Query::new("p(X, Y, Z, R)").answer("X").answer("Y").answer("Z");
     let answer = program("p([1, -2], f(V, V), R, R).").ask(&query).unwrap().next().unwrap();
     let list = answer.get("X").unwrap();
-    assert_eq!(list.as_list().unwrap().into_iter().map(Term::as_integer).collect::<Vec<_>>(), [Some(1), Some(-2)]);
+    assert_eq!(
+        list.as_list().unwrap().into_iter().map(Term::as_integer).collect::<Vec<_>>(),
+        [Some(1), Some(-2)]
+    );
     assert_eq!(answer.get("Y"), Some(Term::compound("f", [Term::Variable(0), Term::Variable(0)])));
     assert_eq!((answer.get("Z"), answer.get("R")), (Some(Term::Rigid("R".into())), None));
     assert_eq!(answer.to_string(), "X = [1, -2], Y = f(_1, _1), Z = R");
@@ -111,14 +117,17 @@ fn another_thread_can_cancel() {
 
 #[test]
 fn an_observer_that_breaks_is_not_told_that_the_search_was_complete() {
-    let stop = |event| if matches!(event, Event::Answer(_)) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+    let stop = |event| {
+        if matches!(event, Event::Answer(_)) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
     let report = program("p(a). p(b).").run(&"p(X)".into(), stop).unwrap();
     assert_eq!((report.answers(), report.outcome()), (1, Outcome::Cancelled));
 }
 
 #[test]
 fn a_program_is_usable_after_each_bound_runs_out() {
-    let program = program(&format!("{NUMBERS} twice(0, a). twice(N, f(T, T)) :- N > 0, M is N - 1, twice(M, T)."));
+    let program =
+        program(&format!("{NUMBERS} twice(0, a). twice(N, f(T, T)) :- N > 0, M is N - 1, twice(M, T)."));
     let timed = program.ask(&Query::new("nat(N)").timeout(Duration::from_millis(30))).unwrap();
     assert_eq!(timed.finish().unwrap().outcome(), Outcome::Timeout);
     let vast = Query::new("twice(60, T)").memory(32 << 20).engine(Engine::Machine);
@@ -142,7 +151,10 @@ fn a_waiting_built_in_is_not_a_no() {
 fn errors_say_where() {
     let error = Program::from_source("p(a).\nq(b.\n").unwrap_err();
     let first = error.messages().iter().next().unwrap();
-    assert_eq!((error.kind(), first.is_error, first.place), (ErrorKind::Input, true, Some(("<program>", 2, 4))));
+    assert_eq!(
+        (error.kind(), first.is_error, first.place),
+        (ErrorKind::Input, true, Some(("<program>", 2, 4)))
+    );
     assert_eq!(Loader::new().object(b"p(a).").unwrap_err().kind(), ErrorKind::Input);
     assert_eq!(program("").ask(&Query::goal()).unwrap_err().kind(), ErrorKind::Input);
     let divided = program("").ask(&"X is 1 // 0".into()).unwrap().finish();

@@ -28,7 +28,8 @@ impl Terminal {
         let (pty, device) = open().unwrap();
         pty.resize(pty_process::Size::new(40, 120)).unwrap();
         let command = Command::new(binaries().join("mmlp-vm")).args(["--timeout=0", "--engine=machine"]);
-        let command = command.arg(folder.path("tea.mml")).env("TERM", "xterm").env("XDG_STATE_HOME", folder.path(""));
+        let command =
+            command.arg(folder.path("tea.mml")).env("TERM", "xterm").env("XDG_STATE_HOME", folder.path(""));
         let (child, pty, (sender, output)) = (command.spawn(device).unwrap(), Arc::new(pty), channel());
         let reader = pty.clone();
         std::thread::spawn(move || {
@@ -43,7 +44,8 @@ impl Terminal {
     #[track_caller]
     fn expect(&mut self, text: &str) -> &mut Self {
         loop {
-            if let Some(start) = self.unread.windows(text.len()).position(|window| window == text.as_bytes()) {
+            if let Some(start) = self.unread.windows(text.len()).position(|window| window == text.as_bytes())
+            {
                 self.unread.drain(..start + text.len());
                 return self;
             }
@@ -110,7 +112,12 @@ fn commands_assume_explain_and_reload() {
     let folder = folder();
     let mut terminal = Terminal::open(&folder);
     terminal.enter(":help").expect(":reload").enter(":assume nat(").enter("").expect("error");
-    terminal.enter(":assume nat(one)").enter("nat(s(one))").expect("yes").enter(":explain").expect("tea.mml:3");
+    terminal
+        .enter(":assume nat(one)")
+        .enter("nat(s(one))")
+        .expect("yes")
+        .enter(":explain")
+        .expect("tea.mml:3");
     terminal.enter(":forget").enter("nat(one)").expect("no\r\n");
     folder.write("tea.mml", "nat(one).");
     terminal.enter(":reload").enter("nat(one)").expect("yes").leave();

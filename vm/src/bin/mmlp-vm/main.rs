@@ -161,11 +161,15 @@ fn serve(program: &Program, options: &Options, output: &Output) -> Status {
             {
                 Ok(report) => {
                     conclude(&report, options, output);
-                    chatty.then(|| hint(&report));
+                    if chatty {
+                        hint(&report);
+                    }
                 }
                 Err(error) => {
                     output.printer().end(Err(&error), None, None);
-                    chatty.then(|| show(&error));
+                    if chatty {
+                        show(&error);
+                    }
                 }
             },
             Err(error) if error.kind() == io::ErrorKind::InvalidData => {

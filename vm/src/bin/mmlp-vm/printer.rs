@@ -5,7 +5,6 @@ use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use mmlp_compiler::command::{Status, after_writing, tell, tell_error};
-use mmlp_compiler::diagnostic::inert;
 use mmlp_vm::{Answer, Error, Event, Evidence, Goal, Outcome, Statistics};
 use serde_json::{Value, json};
 
@@ -114,15 +113,17 @@ impl Printer {
             }
             Format::Text => {
                 let line = match &self.problem {
-                    Some((name, goal)) => {
-                        Some(format!("% SZS status {} for {}", verdict.szs(*goal), inert(name)))
-                    }
+                    Some((name, goal)) => Some(verdict.szs_line(name, *goal)),
                     None => verdict.text().filter(|_| !self.said_yes),
                 };
-                line.inspect(|line| self.line(line));
-                explanation.inspect(|(form, evidence)| self.explain(evidence, *form));
+                if let Some(line) = line {
+                    self.line(&line);
+                }
+                if let Some((form, evidence)) = explanation {
+                    self.explain(evidence, form);
+                }
                 self.flush();
-                statistics.inspect(|&statistics| tell(|_| statistics_text(statistics)));
+                tell(|_| statistics.map(statistics_text).unwrap_or_default());
             }
         }
         *self.status.insert(verdict.status())

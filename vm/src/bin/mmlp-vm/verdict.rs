@@ -1,7 +1,8 @@
 //! The end of one query, in each of the forms that it is printed in.
 
 use mmlp_compiler::command::Status;
-use mmlp_vm::{Error, ErrorKind, Goal, Outcome, Statistics};
+use mmlp_compiler::diagnostic::inert;
+use mmlp_vm::{Error, ErrorKind, Goal, Message, Outcome, Statistics};
 use serde_json::{Value, json};
 
 #[derive(Clone, Copy)]
@@ -62,8 +63,7 @@ impl<'a> Verdict<'a> {
         };
         let mut fields = vec![("outcome", json!(outcome)), ("answers", json!(self.answers))];
         fields.extend(reason.map(|reason| ("reason", json!(reason))));
-        if let Some(first) = self.ending.err().and_then(|error| error.messages().iter().find(|m| m.is_error))
-        {
+        if let Some(first) = self.error() {
             fields.push(("error", json!(first.text)));
             if let Some((file, line, column)) = first.place {
                 fields.extend([("file", json!(file)), ("line", json!(line)), ("column", json!(column))]);
@@ -72,27 +72,27 @@ impl<'a> Verdict<'a> {
         fields
     }
 
+    fn error(self) -> Option<Message<'a>> {
+        self.ending.err()?.messages().iter().find(|message| message.is_error)
+    }
+
+    pub fn szs_line(self, name: &str, goal: Goal) -> String {
+        let reason = self.error().map(|error| format!(" : {}", error.text)).unwrap_or_default();
+        format!("% SZS status {} for {}{reason}", self.szs(goal), inert(name))
+    }
+
     /// The status in TPTP's SZS ontology.
     pub fn szs(self, goal: Goal) -> &'static str {
-        let stated = goal == Goal::Conjecture;
+        let (proved, refuted) = match goal {
+            Goal::Conjecture => ("Theorem", "CounterSatisfiable"),
+            _ => ("Unsatisfiable", "Satisfiable"),
+        };
         match self.ending.map_err(Error::kind) {
             Err(ErrorKind::Unsupported) => "Inappropriate",
             Err(ErrorKind::Input) => "InputError",
             Err(_) => "Error",
-            Ok(_) if self.answers > 0 => {
-                if stated {
-                    "Theorem"
-                } else {
-                    "Unsatisfiable"
-                }
-            }
-            Ok(Outcome::Complete) => {
-                if stated {
-                    "CounterSatisfiable"
-                } else {
-                    "Satisfiable"
-                }
-            }
+            Ok(_) if self.answers > 0 => proved,
+            Ok(Outcome::Complete) => refuted,
             Ok(Outcome::Timeout) => "Timeout",
             Ok(Outcome::OutOfMemory) => "MemoryOut",
             Ok(_) => "GaveUp",

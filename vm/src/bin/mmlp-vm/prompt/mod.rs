@@ -76,7 +76,7 @@ impl Session<'_> {
     /// History is a convenience: a failure to keep it is not worth a message.
     fn converse(&mut self) -> Status {
         let history = history_file();
-        history.as_ref().map(|file| self.editor.load_history(file));
+        let _ = history.as_ref().map(|file| self.editor.load_history(file));
         while self.printer.written.is_ok() {
             let entry = match self.read() {
                 Ok(entry) => entry,
@@ -89,7 +89,7 @@ impl Session<'_> {
                 Err(error) => return tell_error(format!("cannot read the terminal: {error}")),
             };
             let _ = self.editor.add_history_entry(&entry);
-            history.as_ref().map(|file| self.editor.append_history(file));
+            let _ = history.as_ref().map(|file| self.editor.append_history(file));
             let (word, rest) = entry.split_once(char::is_whitespace).unwrap_or((&entry, ""));
             let done = match (word.trim_end_matches('.'), rest.trim()) {
                 _ if entry.is_empty() => Ok(()),
@@ -97,7 +97,9 @@ impl Session<'_> {
                 (command, argument) if entry.starts_with(':') => self.command(command, argument),
                 _ => self.ask(&entry),
             };
-            done.err().map(|error| show(&error));
+            if let Err(error) = done {
+                show(&error);
+            }
         }
         Status::Yes
     }
