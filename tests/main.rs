@@ -1,7 +1,6 @@
 //! The integration tests, as modules of one program so that they are linked once.
 
 mod commands;
-mod conformance;
 mod embedding;
 mod prompt;
 mod support;

@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::ops::ControlFlow;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use mmlp_compiler::diagnostic::Diagnostics;
+use mmlp_compiler::lint::QueryLinter;
 use mmlp_runtime::IdSet;
 use mmlp_runtime::formula::Formula;
 use mmlp_runtime::name::Name;
@@ -20,8 +21,14 @@ use crate::{Answers, Error, Event, Loader, Query, Report, machine};
 #[derive(Clone)]
 pub struct Program {
     pub(super) object: Arc<Object>,
-    pub(super) cache: Arc<machine::Cache>,
-    warnings: Arc<Messages>,
+    pub(super) shared: Arc<Shared>,
+}
+
+pub(super) struct Shared {
+    pub cache: machine::Cache,
+    /// Made when the first query has no answer.
+    pub linter: OnceLock<QueryLinter>,
+    warnings: Messages,
 }
 
 /// What a TPTP problem asks.
@@ -36,7 +43,12 @@ pub enum Goal {
 
 impl Program {
     pub(super) fn new(object: Object, warnings: Diagnostics) -> Self {
-        Self { object: Arc::new(object), cache: Arc::default(), warnings: Arc::new(Messages(warnings)) }
+        let shared = Shared {
+            cache: machine::Cache::default(),
+            linter: OnceLock::new(),
+            warnings: Messages(warnings),
+        };
+        Self { object: Arc::new(object), shared: Arc::new(shared) }
     }
 
     /// Loads an object, or compiles `.mml` source or a TPTP problem. [`Loader`] has options.
@@ -71,7 +83,7 @@ impl Program {
 
     /// What the compiler found suspect. An object has no warnings.
     pub fn warnings(&self) -> &Messages {
-        &self.warnings
+        &self.shared.warnings
     }
 
     /// What [`Query::goal`] asks, if this is a TPTP problem.

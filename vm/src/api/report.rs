@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 use std::{fmt, io};
 
-use mmlp_compiler::lint::lint_query;
+use mmlp_compiler::lint::QueryLinter;
 use mmlp_runtime::budget::Budget;
 
 use self::evidence::EvidenceError;
@@ -12,7 +12,7 @@ use super::error::Messages;
 use crate::countermodel::Countermodel;
 use crate::refutation::Refutation;
 use crate::search::Task;
-use crate::{DEFAULT_TIMEOUT, Error, ErrorKind};
+use crate::{DEFAULT_TIMEOUT, Error, ErrorKind, Program};
 
 /// Why a search ended. Only `Complete` with no answers means that the query does not follow.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -66,6 +66,7 @@ pub struct Report {
 }
 
 pub(super) struct Findings {
+    pub program: Program,
     pub task: Arc<Task>,
     pub proofs: Vec<Refutation>,
     pub countermodel: Option<Countermodel>,
@@ -89,11 +90,12 @@ impl Report {
         self.statistics
     }
 
-    /// Likely reasons for a missing answer, such as a misspelt predicate. This reads the whole program.
+    /// Likely reasons for a missing answer, such as a misspelt predicate. The first call on a program reads
+    /// all of it.
     pub fn hints(&self) -> Messages {
-        let lint =
-            |findings: &Findings| Messages(lint_query(&findings.task.object.theory, &findings.task.query));
-        self.findings.as_ref().map(lint).unwrap_or_default()
+        let Some(Findings { program, task, .. }) = &self.findings else { return Messages::default() };
+        let theory = &program.object.theory;
+        Messages(program.shared.linter.get_or_init(|| QueryLinter::new(theory)).lint(theory, &task.query))
     }
 
     /// Builds a derivation for each answer, or the countermodel for a "no". It has the query's limits

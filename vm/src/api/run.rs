@@ -10,14 +10,12 @@ use mmlp_runtime::budget::{Budget, Exhausted, Meter};
 use super::report::Findings;
 use crate::refutation::{Ground, Instance, Refutation, World};
 use crate::search::{self, Sink, Stop, Task};
-use crate::{
-    Answer, Error, ErrorKind, Event, Outcome, Program, Query, Report, Statistics, answer, engine, machine,
-};
+use crate::{Answer, Error, ErrorKind, Event, Outcome, Program, Query, Report, Statistics, answer, engine};
 
 pub struct Run {
     pub budget: Budget,
     task: Result<Arc<Task>, Exhausted>,
-    cache: Arc<machine::Cache>,
+    program: Program,
     started: Instant,
     timeout: Option<Duration>,
 }
@@ -38,7 +36,7 @@ impl Run {
             Err(ReadError::Exhausted(exhausted)) => Err(exhausted),
             Err(error) => return Err(Error::reading(error)),
         };
-        Ok(Self { budget, task, cache: program.cache.clone(), started, timeout: query.timeout })
+        Ok(Self { budget, task, program: program.clone(), started, timeout: query.timeout })
     }
 
     pub fn search(&self, observe: impl FnMut(Event) -> ControlFlow<()> + Send) -> Result<Report, Error> {
@@ -53,8 +51,9 @@ impl Run {
         let meter = self.budget.meter();
         let mut sink =
             Observer { run: self, task, observe, answers: 0, proofs: Vec::new(), proof_bytes: 0, meter };
-        let conclusion = search::run(task, &self.cache, &self.budget, &mut sink);
+        let conclusion = search::run(task, &self.program.shared.cache, &self.budget, &mut sink);
         let findings = Findings {
+            program: self.program.clone(),
             task: task.clone(),
             proofs: sink.proofs,
             countermodel: conclusion.countermodel,

@@ -147,10 +147,8 @@ impl Session<'_> {
             (":explain", "") => self.explain(Explanation::Text)?,
             (":explain", "dot") => self.explain(Explanation::Dot)?,
             _ => {
-                _ = (tell_error(format!(
-                    "no such command: `{}`; `:help` lists them",
-                    [command, argument].join(" ").trim()
-                )))
+                let entry = [command, argument].join(" ");
+                tell_error(format!("no such command: `{}`; `:help` lists them", entry.trim()));
             }
         }
         Ok(())
