@@ -1,10 +1,52 @@
-//! Saturation on a SAT solver: finds countermodels, and proves what is heavily propositional.
+//! Saturation on a SAT solver: finds countermodels, proves theorems from ground instances, and shows that an
+//! open query has no further answers. `docs/saturation.md` says how, and why each verdict is sound.
 
+mod builtins;
+mod closure;
+mod conjectures;
+mod domain;
+mod effort;
+mod finder;
+mod formulas;
+mod frame;
+mod grounding;
+mod interner;
+mod jobs;
+mod layers;
+mod model;
+mod schedule;
+mod search;
+mod solver;
+mod tableau;
+mod task;
+mod terms;
+mod trace;
+mod tree;
+
+use mmlp_runtime::budget::Exhausted;
+
+use self::task::Task;
 use crate::countermodel::Countermodel;
 use crate::engine::{Board, Ending, Problem};
 
 /// Searches until the query is settled or the budget ends. With `Complete`, no answer and evidence
 /// asked for, it gives the countermodel if it has a finite one.
-pub fn run(_problem: Problem, _board: &dyn Board) -> (Ending, Option<Countermodel>) {
-    (Ending::GaveUp, None)
+pub fn run(problem: Problem, board: &dyn Board) -> (Ending, Option<Countermodel>) {
+    // Tables double as they grow, so a third is kept in hand.
+    let budget = problem.budget.child(problem.budget.memory() / 3 * 2);
+    match Task::new(problem, budget).and_then(|task| schedule::run(&task, board)) {
+        Ok(result) => result,
+        Err(Exhausted::Memory) => (Ending::GaveUp, None),
+        Err(exhausted) => (Ending::Exhausted(exhausted), None),
+    }
+}
+
+fn knob(name: &str, default: u32) -> u32 {
+    static KNOBS: std::sync::OnceLock<Vec<(String, u32)>> = std::sync::OnceLock::new();
+    let knobs = KNOBS.get_or_init(|| {
+        std::env::vars()
+            .filter_map(|(key, value)| Some((key.strip_prefix("SAT_")?.to_owned(), value.parse().ok()?)))
+            .collect()
+    });
+    knobs.iter().find(|knob| knob.0 == name).map_or(default, |knob| knob.1)
 }

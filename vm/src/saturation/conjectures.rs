@@ -1,0 +1,156 @@
+//! The answers under consideration, and when a proved one may be given.
+//!
+//! Each is a closed problem, with its variables as fresh constants. So a proof is never disjunctive, and
+//! never names a witness.
+
+use std::collections::HashSet;
+use std::time::{Duration, Instant};
+
+use super::domain::tuples;
+use super::task::Task;
+use super::terms::{Head, SLOTS, Term, Terms};
+use crate::answer::Answer;
+use crate::engine::Board;
+use crate::refutation::Refutation;
+
+/// The most conjectures, or regions, that are listed one by one.
+pub const MOST_TARGETS: usize = 5000;
+/// The most places of one answer at which it is generalised.
+const MOST_PLACES: usize = 24;
+/// How long a proved answer waits, at least, for more general conjectures to be settled.
+const HOLD: Duration = Duration::from_millis(250);
+
+struct Conjecture {
+    answer: Answer,
+    /// Its values with fresh constants, and with slots, for its variables.
+    values: Vec<Term>,
+    patterns: Vec<Term>,
+    /// Neither proved, refuted nor covered.
+    open: bool,
+}
+
+struct Proved {
+    position: usize,
+    refutation: Option<Refutation>,
+    due: Instant,
+}
+
+pub struct Conjectures {
+    terms: Terms,
+    list: Vec<Conjecture>,
+    listed: HashSet<Answer>,
+    held: Vec<Proved>,
+    /// Whether every answer is an instance of a correct one in the list.
+    exhaustive: bool,
+    started: Instant,
+}
+
+impl Conjectures {
+    pub fn new(task: &Task) -> Self {
+        let (list, listed, held) = Default::default();
+        let terms = task.formulas.terms.clone();
+        let mut this = Self { terms, list, listed, held, exhaustive: false, started: Instant::now() };
+        let count = task.answer_variables();
+        let fresh: Vec<_> = (0..count as u32).map(|number| this.terms.leaf(Head::Residual(number))).collect();
+        this.add(this.terms.write(&fresh, |_, _| false));
+        // Without functions, a term that the problem does not write is as good as a fresh constant.
+        let choices = [fresh, task.ground_terms().collect()].concat();
+        let is_few = choices.len().checked_pow(count as u32).is_some_and(|all| all <= MOST_TARGETS);
+        this.exhaustive = count == 0 || is_few && !task.has_functions() && !task.has_comparisons;
+        if this.exhaustive {
+            for values in tuples(&vec![choices; count]) {
+                this.add(this.terms.write(&values, |_, _| false));
+            }
+        }
+        this
+    }
+
+    pub fn add(&mut self, answer: Answer) {
+        if self.listed.insert(answer.clone()) {
+            let values = self.terms.read(&answer.0, Head::Residual);
+            let patterns = self.terms.read(&answer.0, |number| Head::Slot(number % SLOTS));
+            self.list.push(Conjecture { answer, values, patterns, open: true });
+        }
+    }
+
+    pub fn is_exhaustive(&self) -> bool {
+        self.exhaustive
+    }
+
+    /// Whether each one is refuted, or covered by the board.
+    pub fn are_settled(&self) -> bool {
+        self.held.is_empty() && self.open().next().is_none()
+    }
+
+    pub fn listed(&self) -> &HashSet<Answer> {
+        &self.listed
+    }
+
+    pub fn is_open(&self, position: usize) -> bool {
+        self.list[position].open
+    }
+
+    /// Each with its position.
+    pub fn open(&self) -> impl Iterator<Item = (usize, &Answer)> + Clone {
+        self.list.iter().enumerate().filter(|(_, it)| it.open).map(|(position, it)| (position, &it.answer))
+    }
+
+    pub fn close(&mut self, position: usize) {
+        self.list[position].open = false;
+    }
+
+    pub fn close_covered(&mut self, board: &dyn Board) {
+        self.list.iter_mut().filter(|it| it.open).for_each(|it| it.open = !board.covers(&it.answer));
+        self.held.retain(|proved| !board.covers(&self.list[proved.position].answer));
+    }
+
+    pub fn prove(&mut self, position: usize, refutation: Option<Refutation>) {
+        self.close(position);
+        self.held.push(Proved {
+            position,
+            refutation,
+            due: Instant::now() + HOLD.max(self.started.elapsed()),
+        });
+        if !self.exhaustive {
+            self.add_generalisations(position);
+        }
+    }
+
+    /// Adds what comes of putting a new variable for one subterm: at one place, or wherever it stands.
+    fn add_generalisations(&mut self, position: usize) {
+        let values = self.list[position].values.clone();
+        let mut pending: Vec<_> = values.iter().rev().copied().collect();
+        for place in 0..MOST_PLACES {
+            let Some(subterm) = pending.pop() else { break };
+            pending.extend(self.terms.arguments(subterm).iter().rev());
+            self.add(self.terms.write(&values, |_, term| term == subterm));
+            self.add(self.terms.write(&values, |at, _| at == place));
+        }
+    }
+
+    fn generalises(&self, general: usize, special: usize) -> bool {
+        let (patterns, values) = (&self.list[general].patterns, &self.list[special].values);
+        let Some(&any) = values.first().filter(|_| general != special) else { return false };
+        let (mut bindings, mut bound) = ([any; SLOTS as usize], 0);
+        patterns
+            .iter()
+            .zip(values)
+            .all(|(&pattern, &value)| self.terms.matches(pattern, value, &mut bindings, &mut bound))
+    }
+
+    /// Gives the board each proved answer than which no more general one can be correct. One whose
+    /// generalisations stay undecided is given in the end all the same, and every one if `at_once`.
+    pub fn offer(&mut self, board: &dyn Board, at_once: bool) {
+        while let Some(ready) = self.held.iter().position(|proved| {
+            let is_above = |other| self.generalises(other, proved.position);
+            !self
+                .held
+                .iter()
+                .any(|other| is_above(other.position) && !self.generalises(proved.position, other.position))
+                && (at_once || Instant::now() >= proved.due || !self.open().any(|(other, _)| is_above(other)))
+        }) {
+            let Proved { position, refutation, .. } = self.held.remove(ready);
+            board.offer(self.list[position].answer.clone(), refutation);
+        }
+    }
+}

@@ -1,0 +1,262 @@
+//! Hash-consed formulas. Negation is a sign, so every formula is in negation normal form already, and
+//! instances that differ only in bound names or in the order of their parts are one formula.
+
+use std::ops::Not;
+
+use mmlp_runtime::deep;
+use mmlp_runtime::formula::Builtin;
+
+use super::builtins;
+use super::frame::Modality;
+use super::interner::Interner;
+use super::terms::{Term, Terms};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Formula(u32);
+
+impl Formula {
+    pub const TRUE: Formula = Formula(0);
+    pub const FALSE: Formula = Formula(1);
+
+    fn node(self) -> u32 {
+        self.0 >> 1
+    }
+
+    /// The same for a formula and its negation.
+    pub fn index(self) -> usize {
+        self.node() as usize
+    }
+
+    pub fn is_negated(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    /// Negates it unless `positive`.
+    pub fn signed(self, positive: bool) -> Self {
+        Self(self.0 ^ u32::from(!positive))
+    }
+}
+
+impl Not for Formula {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        self.signed(false)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Node {
+    Atom(Term),
+    Builtin(Builtin, Term, Term),
+    And,
+    Forall(Formula),
+    Box(Modality, Formula),
+}
+
+/// A formula with its sign pushed inward. Truth is a conjunction without parts.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum View {
+    Literal {
+        atom: Term,
+        positive: bool,
+    },
+    /// One that its terms do not settle. Built-ins are only asked, so this says that it is false.
+    Builtin(Builtin, Term, Term),
+    And,
+    Or,
+    Forall(Formula),
+    Exists(Formula),
+    Box(Modality, Formula),
+    Diamond(Modality, Formula),
+}
+
+/// The worlds over which a formula keeps its truth value.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Scope {
+    World,
+    /// Those joined by edges of a transitive and Euclidean modality.
+    Cluster(Modality),
+    Everywhere,
+}
+
+#[derive(Clone, Copy)]
+struct Summary {
+    loose: u32,
+    scope: Scope,
+}
+
+#[derive(Clone)]
+pub struct Formulas {
+    pub terms: Terms,
+    nodes: Interner<Node, Formula, Summary>,
+    /// For each modality, whether it has clusters.
+    clustered: Vec<bool>,
+    /// What a substitution, named by its number and depth, made of each node. `<->` shares its sides, which
+    /// would otherwise be walked exponentially often.
+    images: Vec<(u64, u32, Formula)>,
+    substitutions: u64,
+}
+
+impl Formulas {
+    pub fn new(clustered: Vec<bool>) -> Self {
+        let mut nodes = Interner::default();
+        nodes.add(Node::And, &[], Summary { loose: 0, scope: Scope::Everywhere });
+        Self { terms: Terms::default(), nodes, clustered, images: Vec::new(), substitutions: 0 }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.terms.bytes() + self.nodes.bytes() + self.images.capacity() * 16
+    }
+
+    /// One sign of every formula, after its parts.
+    pub fn all(&self) -> impl ExactSizeIterator<Item = Formula> + use<> {
+        (0..self.nodes.count()).map(|node| Formula(node << 1))
+    }
+
+    pub fn view(&self, formula: Formula) -> View {
+        match (self.nodes.head(formula.node()), formula.is_negated()) {
+            (Node::Atom(atom), negated) => View::Literal { atom, positive: !negated },
+            (Node::Builtin(builtin, left, right), _) => View::Builtin(builtin, left, right),
+            (Node::And, false) => View::And,
+            (Node::And, true) => View::Or,
+            (Node::Forall(body), false) => View::Forall(body),
+            (Node::Forall(body), true) => View::Exists(!body),
+            (Node::Box(modality, body), false) => View::Box(modality, body),
+            (Node::Box(modality, body), true) => View::Diamond(modality, !body),
+        }
+    }
+
+    /// The parts of a conjunction or disjunction.
+    pub fn parts(&self, formula: Formula) -> impl ExactSizeIterator<Item = Formula> + Clone + '_ {
+        self.nodes.operands(formula.node()).iter().map(move |part| part.signed(!formula.is_negated()))
+    }
+
+    pub fn is_literal(&self, formula: Formula) -> bool {
+        matches!(self.nodes.head(formula.node()), Node::Atom(_))
+    }
+
+    pub fn scope(&self, formula: Formula) -> Scope {
+        self.summary(formula).scope
+    }
+
+    fn summary(&self, formula: Formula) -> Summary {
+        self.nodes.summary(formula.node())
+    }
+
+    fn intern(&mut self, node: Node, parts: &[Formula]) -> Formula {
+        let known = self.nodes.find(node, parts);
+        Formula(known.unwrap_or_else(|| self.nodes.add(node, parts, self.summarise(node, parts))) << 1)
+    }
+
+    fn summarise(&self, node: Node, parts: &[Formula]) -> Summary {
+        let loose = |term| self.terms.summary(term).loose;
+        match node {
+            Node::Atom(atom) => Summary { loose: loose(atom), scope: Scope::World },
+            Node::Builtin(_, left, right) => {
+                Summary { loose: loose(left).max(loose(right)), scope: Scope::Everywhere }
+            }
+            Node::And => parts.iter().fold(self.summary(Formula::TRUE), |whole, &part| {
+                let part = self.summary(part);
+                let scope = match (whole.scope, part.scope) {
+                    (Scope::Everywhere, scope) | (scope, Scope::Everywhere) => scope,
+                    (left, right) if left == right => left,
+                    _ => Scope::World,
+                };
+                Summary { loose: whole.loose.max(part.loose), scope }
+            }),
+            Node::Forall(body) => {
+                Summary { loose: self.summary(body).loose.saturating_sub(1), ..self.summary(body) }
+            }
+            Node::Box(modality, body) => {
+                let scope =
+                    if self.clustered[modality.index()] { Scope::Cluster(modality) } else { Scope::World };
+                Summary { scope, ..self.summary(body) }
+            }
+        }
+    }
+
+    pub fn atom(&mut self, atom: Term) -> Formula {
+        self.intern(Node::Atom(atom), &[])
+    }
+
+    pub fn builtin(&mut self, builtin: Builtin, left: Term, right: Term) -> Formula {
+        match builtins::decide(&self.terms, builtin, left, right) {
+            Some(truth) => Formula::TRUE.signed(truth),
+            None => self.intern(Node::Builtin(builtin, left, right), &[]),
+        }
+    }
+
+    /// The result is a normal form, so substituting in stages or at once gives the same formula.
+    pub fn and(&mut self, parts: impl IntoIterator<Item = Formula>) -> Formula {
+        let mut flat = Vec::new();
+        for part in parts {
+            match self.view(part) {
+                View::And => flat.extend(self.parts(part)),
+                _ if part == Formula::FALSE => return part,
+                _ => flat.push(part),
+            }
+        }
+        flat.sort_unstable();
+        flat.dedup();
+        if let [only] = flat[..] { only } else { self.intern(Node::And, &flat) }
+    }
+
+    pub fn or(&mut self, parts: impl IntoIterator<Item = Formula>) -> Formula {
+        !self.and(parts.into_iter().map(Not::not))
+    }
+
+    pub fn forall(&mut self, body: Formula) -> Formula {
+        self.intern(Node::Forall(body), &[])
+    }
+
+    pub fn boxed(&mut self, modality: Modality, body: Formula) -> Formula {
+        self.intern(Node::Box(modality, body), &[])
+    }
+
+    /// Closes `formula` with closed `values` for the quantifiers around it, the innermost last.
+    pub fn substitute(&mut self, formula: Formula, values: &[Term]) -> Formula {
+        self.substitutions += 1;
+        self.substitute_under(formula, values, 0)
+    }
+
+    fn substitute_under(&mut self, formula: Formula, values: &[Term], depth: u32) -> Formula {
+        if self.summary(formula).loose <= depth {
+            return formula;
+        }
+        let (index, positive) = (formula.index(), !formula.is_negated());
+        if let Some(&(number, at, image)) = self.images.get(index)
+            && (number, at) == (self.substitutions, depth)
+        {
+            return image.signed(positive);
+        }
+        let image = deep(|| match self.nodes.head(formula.node()) {
+            Node::Atom(atom) => {
+                let atom = self.terms.substitute(atom, values, depth);
+                self.atom(atom)
+            }
+            Node::Builtin(builtin, left, right) => {
+                let [left, right] = [left, right].map(|side| self.terms.substitute(side, values, depth));
+                self.builtin(builtin, left, right)
+            }
+            Node::And => {
+                let mut parts = self.nodes.operands(formula.node()).to_vec();
+                parts.iter_mut().for_each(|part| *part = self.substitute_under(*part, values, depth));
+                self.and(parts)
+            }
+            Node::Forall(body) => {
+                let body = self.substitute_under(body, values, depth + 1);
+                self.forall(body)
+            }
+            Node::Box(modality, body) => {
+                let body = self.substitute_under(body, values, depth);
+                self.boxed(modality, body)
+            }
+        });
+        if self.images.len() <= index {
+            self.images.resize(index + 1, (0, 0, Formula::TRUE));
+        }
+        self.images[index] = (self.substitutions, depth, image);
+        image.signed(positive)
+    }
+}

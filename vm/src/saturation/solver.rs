@@ -1,0 +1,212 @@
+//! The SAT solver, interruptible, and the clauses that a contradiction needs.
+
+use std::cell::Cell;
+use std::time::{Duration, Instant};
+
+pub use batsat::Lit;
+use batsat::{Callbacks, ClauseKind, SolverInterface, SolverOpts, Var, lbool};
+use mmlp_runtime::budget::Budget;
+
+use super::effort::Work;
+
+/// When a call gives up.
+#[derive(Clone, Copy, Default)]
+pub struct Limit {
+    pub time: Option<Instant>,
+    pub conflicts: Option<u64>,
+}
+
+impl Limit {
+    pub fn until(time: Instant) -> Self {
+        Self { time: Some(time), conflicts: None }
+    }
+}
+
+struct Interrupt {
+    budget: Budget,
+    limit: Limit,
+    conflicts: u64,
+    learnt_literals: usize,
+    polls: Cell<u32>,
+    stopped: Cell<bool>,
+}
+
+impl Callbacks for Interrupt {
+    fn on_new_clause(&mut self, clause: &[Lit], _: ClauseKind) {
+        self.conflicts += 1;
+        self.learnt_literals += clause.len();
+    }
+
+    fn on_delete_clause(&mut self, clause: &[Lit]) {
+        self.learnt_literals = self.learnt_literals.saturating_sub(clause.len());
+    }
+
+    fn stop(&self) -> bool {
+        self.polls.set(self.polls.get().wrapping_add(1));
+        if self.polls.get().is_multiple_of(64) {
+            // A pause restarts the descent, so one that has met no conflict is let finish.
+            let late = self.conflicts > 8 && self.limit.time.is_some_and(|time| Instant::now() >= time);
+            let spent = self.limit.conflicts.is_some_and(|most| self.conflicts > most);
+            self.stopped.set(late || spent || self.budget.check().is_err());
+        }
+        self.stopped.get()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Solved {
+    Satisfiable,
+    Unsatisfiable,
+    Unknown,
+}
+
+/// Why a clause was added, as a position in its owner's list.
+pub type Tag = u32;
+
+#[derive(Default)]
+struct Log {
+    literals: Vec<Lit>,
+    /// Where each clause ends.
+    clauses: Vec<(usize, Option<Tag>)>,
+}
+
+pub struct Solver {
+    inner: batsat::Solver<Interrupt>,
+    clause: Vec<Lit>,
+    literals: usize,
+    log: Option<Log>,
+}
+
+impl Solver {
+    /// Only a `logged` solver can be replayed.
+    pub fn new(budget: &Budget, logged: bool) -> Self {
+        let (limit, conflicts, learnt_literals, polls, stopped) = Default::default();
+        let interrupt =
+            Interrupt { budget: budget.clone(), limit, conflicts, learnt_literals, polls, stopped };
+        let inner =
+            batsat::Solver::new(SolverOpts { min_learnts_lim: 2000, ..SolverOpts::default() }, interrupt);
+        let mut solver = Self { inner, clause: Vec::new(), literals: 0, log: logged.then(Log::default) };
+        let truth = solver.variable();
+        solver.add([truth]);
+        solver
+    }
+
+    pub fn constant(truth: bool) -> Lit {
+        Lit::new(Var::unsafe_from_idx(0), truth)
+    }
+
+    /// A variable that keeps its last value when it is free to.
+    pub fn variable(&mut self) -> Lit {
+        Lit::new(self.inner.new_var_default(), true)
+    }
+
+    /// A variable that is false unless the clauses force it.
+    pub fn reluctant_variable(&mut self) -> Lit {
+        Lit::new(self.inner.new_var(lbool::FALSE, true), true)
+    }
+
+    pub fn add(&mut self, clause: impl IntoIterator<Item = Lit>) {
+        self.add_tagged(clause, None);
+    }
+
+    pub fn add_tagged(&mut self, clause: impl IntoIterator<Item = Lit>, tag: Option<Tag>) {
+        self.clause.clear();
+        self.clause.extend(clause);
+        self.literals += self.clause.len() + 6;
+        if let Some(log) = &mut self.log {
+            log.literals.extend_from_slice(&self.clause);
+            log.clauses.push((log.literals.len(), tag));
+        }
+        self.inner.add_clause_reuse(&mut self.clause);
+    }
+
+    pub fn solve(&mut self, assumptions: &[Lit], limit: Limit) -> Work<Solved> {
+        let interrupt = self.inner.cb_mut();
+        (interrupt.limit, interrupt.conflicts) = (limit, 0);
+        interrupt.stopped.set(false);
+        let result = self.inner.solve_limited(assumptions);
+        self.inner.cb().budget.check()?;
+        Ok(match result {
+            _ if result == lbool::TRUE => Solved::Satisfiable,
+            _ if result == lbool::FALSE => Solved::Unsatisfiable,
+            _ => Solved::Unknown,
+        })
+    }
+
+    /// Whether the last model makes `literal` true. A later variable has no value there.
+    pub fn is_true(&self, literal: Lit) -> bool {
+        self.inner.value_lit(literal) == lbool::TRUE
+    }
+
+    /// Whether the last contradiction used this assumption.
+    pub fn blames(&self, assumption: Lit) -> bool {
+        self.inner.unsat_core_contains_lit(!assumption)
+    }
+
+    pub fn bytes(&self) -> usize {
+        let per_literal = if self.log.is_some() { 16 } else { 8 };
+        self.inner.num_vars() as usize * 200 + (self.literals + self.inner.cb().learnt_literals) * per_literal
+    }
+
+    /// The same clauses, with a switch on each tagged one. Tags must have been given in rising order.
+    pub fn replay(&self) -> Work<Replay> {
+        let budget = &self.inner.cb().budget;
+        let mut replay = Replay { solver: Solver::new(budget, false), switches: Vec::new() };
+        for _ in 1..self.inner.num_vars() {
+            replay.solver.variable();
+        }
+        let log = self.log.as_ref().expect("only a logged solver is replayed");
+        let mut start = 0;
+        for (position, &(end, tag)) in log.clauses.iter().enumerate() {
+            if position.is_multiple_of(1024) {
+                budget.check()?;
+            }
+            let switch = tag.map(|tag| {
+                let switch = replay.solver.reluctant_variable();
+                replay.switches.push((tag, switch));
+                !switch
+            });
+            replay.solver.add(log.literals[start..end].iter().copied().chain(switch));
+            start = end;
+        }
+        Ok(replay)
+    }
+}
+
+pub struct Replay {
+    solver: Solver,
+    switches: Vec<(Tag, Lit)>,
+}
+
+impl Replay {
+    /// Few of the clauses tagged below `end`, which together contradict `assumptions`. It spends up to
+    /// `patience` on making them fewer.
+    pub fn needed(&mut self, assumptions: &[Lit], end: Tag, patience: Duration) -> Work<Vec<Tag>> {
+        let mut kept: Vec<_> = self.switches.iter().copied().take_while(|switch| switch.0 < end).collect();
+        let contradictory = self.shrink(assumptions, &mut kept, Limit::default())?;
+        assert!(contradictory, "the clauses were contradictory before");
+        let deadline = Instant::now() + patience;
+        // Late clauses go first, since they tend to be the far-fetched ones.
+        let mut below = end;
+        while let Some(position) = kept.iter().rposition(|switch| switch.0 < below)
+            && Instant::now() < deadline
+        {
+            let mut fewer = kept.clone();
+            below = fewer.remove(position).0;
+            if self.shrink(assumptions, &mut fewer, Limit::until(deadline))? {
+                kept = fewer;
+            }
+        }
+        Ok(kept.into_iter().map(|switch| switch.0).collect())
+    }
+
+    /// If `kept` is contradictory, cuts it down to what was used.
+    fn shrink(&mut self, assumptions: &[Lit], kept: &mut Vec<(Tag, Lit)>, limit: Limit) -> Work<bool> {
+        let all: Vec<_> = assumptions.iter().copied().chain(kept.iter().map(|switch| switch.1)).collect();
+        let contradictory = self.solver.solve(&all, limit)? == Solved::Unsatisfiable;
+        if contradictory {
+            kept.retain(|switch| self.solver.blames(switch.1));
+        }
+        Ok(contradictory)
+    }
+}
