@@ -12,6 +12,7 @@ mod notation;
 pub mod print;
 pub mod read;
 pub mod source;
+pub mod tptp;
 
 use mmlp_runtime::budget::{Budget, Exhausted};
 use mmlp_runtime::object::Object;

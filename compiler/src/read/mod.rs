@@ -30,6 +30,7 @@ use mmlp_runtime::theory::Theory;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::print::Piece;
 use crate::source::Source;
+use crate::tptp;
 use program::Program;
 pub use query::{conjecture_query, is_complete_query, read_query, read_term};
 pub use schemes::add_axioms;
@@ -97,6 +98,18 @@ pub fn read_theory(
     options: &ReadOptions,
     budget: &Budget,
 ) -> Result<(Theory, Diagnostics), ReadError> {
+    match sources {
+        [problem] if tptp::is_problem(problem) => return tptp::read(problem, options, budget),
+        _ if sources.iter().any(tptp::is_problem) => {
+            let error = Diagnostic::error("a TPTP problem cannot be combined with other files");
+            return Err(error.with_help("name further axioms in it with `include`").into());
+        }
+        _ if options.logic.is_some() || options.domains.is_some() => {
+            let error = Diagnostic::error("`--logic` and `--domains` are for TPTP problems (`.p` files)");
+            return Err(error.with_help("in a program, write a directive such as `:- logic S4(1).`").into());
+        }
+        _ => {}
+    }
     let mut program = Program::read(sources, options, budget)?;
     // With a statement lost to an error, what it states would be reported missing.
     if !program.diagnostics.has_errors() {
