@@ -114,6 +114,7 @@ impl Formulas {
         (0..self.nodes.count()).map(|node| Formula(node << 1))
     }
 
+    #[inline]
     pub fn view(&self, formula: Formula) -> View {
         match (self.nodes.head(formula.node()), formula.is_negated()) {
             (Node::Atom(atom), negated) => View::Literal { atom, positive: !negated },
@@ -128,18 +129,22 @@ impl Formulas {
     }
 
     /// The parts of a conjunction or disjunction.
+    #[inline]
     pub fn parts(&self, formula: Formula) -> impl ExactSizeIterator<Item = Formula> + Clone + '_ {
         self.nodes.operands(formula.node()).iter().map(move |part| part.signed(!formula.is_negated()))
     }
 
+    #[inline]
     pub fn is_literal(&self, formula: Formula) -> bool {
         matches!(self.nodes.head(formula.node()), Node::Atom(_))
     }
 
+    #[inline]
     pub fn scope(&self, formula: Formula) -> Scope {
         self.summary(formula).scope
     }
 
+    #[inline]
     fn summary(&self, formula: Formula) -> Summary {
         self.nodes.summary(formula.node())
     }

@@ -54,14 +54,17 @@ impl<Head: Copy + Eq + Hash, Operand: Copy + Eq + Hash, Summary: Copy> Interner<
         id
     }
 
+    #[inline]
     pub fn head(&self, id: u32) -> Head {
         self.entries[id as usize].head
     }
 
+    #[inline]
     pub fn summary(&self, id: u32) -> Summary {
         self.entries[id as usize].summary
     }
 
+    #[inline]
     pub fn operands(&self, id: u32) -> &[Operand] {
         let entry = &self.entries[id as usize];
         &self.operands[entry.start as usize..entry.end as usize]

@@ -50,9 +50,9 @@ pub enum Turn {
 pub trait Job<'a> {
     fn work(&mut self, shared: &mut Shared<'a>, deadline: Instant) -> Work<Turn>;
 
-    /// How far the next turn may overrun its deadline.
-    fn forecast(&self) -> Duration {
-        Duration::ZERO
+    /// How far the next turn may overrun its deadline, if the job can tell.
+    fn forecast(&self) -> Option<Duration> {
+        None
     }
 }
 
@@ -86,8 +86,8 @@ impl<'a> Job<'a> for Refuter<'a> {
         Ok(Turn::Worked)
     }
 
-    fn forecast(&self) -> Duration {
-        self.finder.as_ref().map_or(Duration::ZERO, |(finder, _)| finder.forecast())
+    fn forecast(&self) -> Option<Duration> {
+        self.finder.as_ref().map(|(finder, _)| finder.forecast())
     }
 }
 
@@ -138,8 +138,8 @@ impl<'a> Job<'a> for Survey<'a> {
         Ok(Turn::Worked)
     }
 
-    fn forecast(&self) -> Duration {
-        self.finder.as_ref().map_or(Duration::ZERO, Finder::forecast)
+    fn forecast(&self) -> Option<Duration> {
+        self.finder.as_ref().map(Finder::forecast)
     }
 }
 

@@ -14,6 +14,7 @@ mod interner;
 mod jobs;
 mod layers;
 mod model;
+mod relevance;
 mod schedule;
 mod search;
 mod solver;

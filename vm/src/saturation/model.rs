@@ -6,7 +6,7 @@ use mmlp_runtime::formula::Builtin;
 use mmlp_runtime::{IdMap, IdSet, deep};
 
 use super::closure::{Closure, Edge};
-use super::domain::{Domain, Individual, Reading};
+use super::domain::{Domain, Individual, Reading, tuples};
 use super::effort::{Effort, Work};
 use super::formulas::{Formula, Formulas, View};
 use super::task::Task;
@@ -155,11 +155,26 @@ impl<'a> Model<'a> {
                 _ => {}
             }
         }
+        let mut facts = Vec::new();
+        let mut granted: Vec<_> = task.granted.iter().copied().collect();
+        granted.sort_unstable();
+        let individuals: Vec<_> = (0..self.sketch.domain.members.len() as u32).collect();
+        for (predicate, arity) in granted {
+            for arguments in tuples(&vec![individuals.clone(); arity]) {
+                self.effort.grow(|| facts.len() * (96 + 4 * self.sketch.worlds as usize))?;
+                facts.push(Fact {
+                    predicate,
+                    arguments: arguments.into(),
+                    worlds: (0..self.sketch.worlds).collect(),
+                });
+            }
+        }
         let mut true_atoms: Vec<_> = self.sketch.facts.iter().copied().collect();
         true_atoms.sort_unstable();
-        let mut facts = Vec::new();
         for run in true_atoms.chunk_by(|a, b| a.0 == b.0) {
-            if let Head::Predicate(predicate) = self.formulas.terms.head(run[0].0) {
+            if let Head::Predicate(predicate) = self.formulas.terms.head(run[0].0)
+                && !task.granted.contains(&(predicate, self.formulas.terms.arguments(run[0].0).len()))
+            {
                 let worlds = run.iter().map(|(_, world)| world.0).collect();
                 facts.push(Fact { predicate, arguments: self.arguments(run[0].0), worlds });
             }

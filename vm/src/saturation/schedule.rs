@@ -30,6 +30,8 @@ struct Entry<'a> {
     share: u32,
     /// The time used, divided by the share.
     charged: Duration,
+    /// How far its last turn overran. Rounds grow, so the next is taken to overrun more.
+    overrun: Duration,
     idle: bool,
 }
 
@@ -37,7 +39,7 @@ fn jobs<'a>(task: &Task, exhaustive: bool) -> Vec<Entry<'a>> {
     let mut entries = Vec::new();
     let mut add = |share, job: Box<dyn Job<'a> + 'a>| {
         if share > 0 {
-            entries.push(Entry { job, share, charged: Duration::ZERO, idle: false })
+            entries.push(Entry { job, share, charged: Duration::ZERO, overrun: Duration::ZERO, idle: false })
         }
     };
     let prover = |method| Box::new(Prover::new(method));
@@ -117,7 +119,8 @@ pub fn run<'a>(task: &'a Task<'a>, board: &'a dyn Board) -> Work<(Ending, Option
             let model = shared.model.filter(|_| shared.answers.is_empty());
             return Ok((Ending::Complete, model.map(|model| model.export()).transpose()?.flatten()));
         }
-        let due = |entry: &Entry| entry.charged + entry.job.forecast() / entry.share;
+        let due =
+            |entry: &Entry| entry.charged + entry.job.forecast().unwrap_or(entry.overrun * 2) / entry.share;
         let next =
             (0..entries.len()).filter(|&next| !entries[next].idle).min_by_key(|&next| due(&entries[next]));
         let Some(next) =
@@ -130,12 +133,14 @@ pub fn run<'a>(task: &'a Task<'a>, board: &'a dyn Board) -> Work<(Ending, Option
             return Ok((Ending::GaveUp, None));
         };
         let (entry, start) = (&mut entries[next], Instant::now());
-        let turn = entry.job.work(&mut shared, start + Duration::from_millis(1) + worked / 32);
+        let slice = Duration::from_millis(1) + worked / 32;
+        let turn = entry.job.work(&mut shared, start + slice);
         let spent = start.elapsed();
         if knob("TRACE", 0) > 0 {
             eprintln!("job {next} {spent:?} at {worked:?} open {}", shared.conjectures.open().count());
         }
         entry.charged += spent / entry.share;
+        entry.overrun = spent.saturating_sub(slice);
         match turn {
             Ok(turn) => entry.idle = matches!(turn, Turn::Idle),
             Err(Exhausted::Memory) => drop(entries.remove(next)),

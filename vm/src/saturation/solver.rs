@@ -134,6 +134,7 @@ impl Solver {
     }
 
     /// Whether the last model makes `literal` true. A later variable has no value there.
+    #[inline]
     pub fn is_true(&self, literal: Lit) -> bool {
         self.inner.value_lit(literal) == lbool::TRUE
     }

@@ -6,11 +6,12 @@ use mmlp_runtime::budget::{Budget, Exhausted};
 use mmlp_runtime::formula::{Builtin, Formula as Source, FormulaId};
 use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::term::{Term as SourceTerm, TermId, Variable};
-use mmlp_runtime::{IdMap, deep};
+use mmlp_runtime::{IdMap, IdSet, deep};
 
 use super::effort::{Effort, Work};
 use super::formulas::{Formula, Formulas, View};
 use super::frame::Frame;
+use super::relevance::{Predicate, Relevance, relevance};
 use super::terms::{Head, Term};
 use crate::answer::Answer;
 use crate::engine::Problem;
@@ -27,7 +28,10 @@ pub struct Task<'a> {
     pub frame: Frame,
     /// Each search extends a copy of its own.
     pub formulas: Formulas,
+    /// Those set aside are just true here.
     pub statements: Vec<Formula>,
+    /// The predicates that hold of everything, for the sake of the statements set aside.
+    pub granted: IdSet<Predicate>,
     /// Open in the answer variables, as if each had a quantifier around it.
     pub query: Formula,
     /// The open form of each quantified or modal source formula, if evidence is wanted.
@@ -46,10 +50,14 @@ impl<'a> Task<'a> {
         if problem.statements().size_hint().0 > MOST_STATEMENTS || module.schemes.len() > MOST_SCHEMES {
             return Err(Exhausted::Memory);
         }
-        let roots = || problem.statements().map(|statement| statement.formula);
         let mut effort = Effort::new(&budget);
+        let all: Vec<_> = problem.statements().map(|statement| statement.formula).collect();
+        let Relevance { kept, granted } = relevance(&query.syntax, &all, query.formula, &mut effort)?;
+        let roots = || all.iter().zip(&kept).map(|(&root, &is_kept)| is_kept.then_some(root));
         let (mut used, mut symbols) = (BTreeSet::new(), 0);
-        for (_, formula) in roots().chain([query.formula]).flat_map(|root| query.syntax.subformulas(root)) {
+        for (_, formula) in
+            roots().flatten().chain([query.formula]).flat_map(|root| query.syntax.subformulas(root))
+        {
             effort.step()?;
             let size = |term| query.syntax.subterms(term).take(MOST_SYMBOLS / 10).count();
             let size = match formula {
@@ -78,7 +86,9 @@ impl<'a> Task<'a> {
             templates: problem.evidence.then(IdMap::default),
             effort,
         };
-        let statements = roots().map(|root| reader.formula(root)).collect::<Work<_>>()?;
+        let statements = roots()
+            .map(|root| root.map_or(Ok(Formula::TRUE), |root| reader.formula(root)))
+            .collect::<Work<_>>()?;
         reader.levels.extend(query.answers.iter().copied().zip(0..));
         reader.depth = query.answers.len() as u32;
         let query = reader.formula(query.formula)?;
@@ -93,6 +103,7 @@ impl<'a> Task<'a> {
             frame,
             formulas,
             statements,
+            granted,
             query,
             templates: templates.unwrap_or_default(),
             has_quantifiers,

@@ -82,14 +82,17 @@ impl Terms {
         self.apply(head, &[])
     }
 
+    #[inline]
     pub fn head(&self, term: Term) -> Head {
         self.0.head(term.0)
     }
 
+    #[inline]
     pub fn arguments(&self, term: Term) -> &[Term] {
         self.0.operands(term.0)
     }
 
+    #[inline]
     pub fn summary(&self, term: Term) -> Summary {
         self.0.summary(term.0)
     }

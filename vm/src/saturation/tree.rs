@@ -45,6 +45,7 @@ impl Tree {
     }
 
     /// The one world that stands for all those where a formula of this scope means the same as at `world`.
+    #[inline]
     pub fn home(&self, scope: Scope, world: World) -> World {
         match scope {
             Scope::World => world,

@@ -108,10 +108,12 @@ impl<'a> Graph<'a> {
         (0..self.nodes.len() as u32).map(NodeId)
     }
 
+    #[inline]
     pub fn node(&self, id: NodeId) -> &Node {
         &self.nodes[id.0 as usize]
     }
 
+    #[inline]
     pub fn view(&self, id: NodeId) -> View {
         self.formulas.view(self.node(id).formula)
     }
@@ -121,14 +123,17 @@ impl<'a> Graph<'a> {
         &self.parts[start as usize..end as usize]
     }
 
+    #[inline]
     pub fn is_true(&self, id: NodeId) -> bool {
         self.solver.is_true(self.node(id).literal)
     }
 
+    #[inline]
     pub fn home(&self, formula: Formula, world: World) -> World {
         self.tree.home(self.formulas.scope(formula), world)
     }
 
+    #[inline]
     pub fn find(&self, formula: Formula, world: World) -> Option<NodeId> {
         self.index.get(&(formula, self.home(formula, world))).copied()
     }

@@ -123,21 +123,32 @@ impl<'a> Tableau<'a> {
         if let Some(quantifiers) = &mut self.quantifiers {
             quantifiers.start_round(branch);
         }
+        if crate::saturation::knob("TRACE", 0) > 2 {
+            eprintln!(
+                "round size {} nodes {} worlds {} live {} boxes {}",
+                graph.size,
+                graph.nodes().len(),
+                graph.places.len(),
+                branch.worlds().count(),
+                branch.boxes.len()
+            );
+        }
         let before = graph.size;
         modal.spread_literals(graph, branch)?;
-        modal.apply_boxes(graph, branch)?;
+        modal.apply_boxes(graph, branch, false)?;
         if graph.size > before {
             return Ok(Progress::Going);
         }
         let lacks = modal.lacks(graph, branch)?;
         let is_idle = |lack: &Lack| matches!(lack.want, Want::IdleSerial(_));
-        let only_idle = lacks.iter().all(is_idle);
-        if graph.size == before
-            && only_idle
-            && self.quantifiers.is_none()
-            && let Some(model) = branch.model(graph)?
-        {
-            return Ok(Progress::Model(model));
+        if self.quantifiers.is_none() && lacks.iter().all(is_idle) {
+            modal.apply_boxes(graph, branch, true)?;
+            if graph.size > before {
+                return Ok(Progress::Going);
+            }
+            if let Some(model) = branch.model(graph)? {
+                return Ok(Progress::Model(model));
+            }
         }
         if self.deep {
             let Some(lack) =
@@ -154,7 +165,13 @@ impl<'a> Tableau<'a> {
     fn add_cheapest(&mut self, lacks: &[Lack], before: usize) -> Work<Progress<'a>> {
         let Self { graph, branch, .. } = self;
         loop {
-            lacks.iter().filter(|lack| lack.cost <= self.level).try_for_each(|lack| lack.supply(graph))?;
+            // Each world adds to the cost of every later round, so their number grows by degrees.
+            let most_worlds = graph.places.len() * 3 / 2 + 8;
+            for lack in lacks.iter().take_while(|lack| lack.cost <= self.level) {
+                if graph.places.len() < most_worlds {
+                    lack.supply(graph)?;
+                }
+            }
             let mut next = lacks.iter().map(|lack| lack.cost).min();
             if let Some(quantifiers) = self.quantifiers.as_mut().filter(|_| graph.size == before) {
                 next = next.into_iter().chain(quantifiers.instantiate(graph, branch, self.level)?).min();
@@ -173,9 +190,14 @@ impl<'a> Tableau<'a> {
             match next {
                 _ if graph.size > before => return Ok(Progress::Going),
                 Some(next) => self.level = self.level.max(next),
-                None => return Ok(branch.model(graph)?.map_or(Progress::Stuck, Progress::Model)),
+                None => break,
             }
         }
+        self.modal.apply_boxes(graph, branch, true)?;
+        if graph.size > before {
+            return Ok(Progress::Going);
+        }
+        Ok(branch.model(graph)?.map_or(Progress::Stuck, Progress::Model))
     }
 
     fn needed_steps(&self, patience: Duration) -> Work<Vec<&Step>> {

@@ -14,6 +14,8 @@ use crate::saturation::tree::World;
 
 /// What a serial child costs at a world whose own boxes would not reach it.
 const IDLE_CHILD: Generation = 2;
+/// How many boxes at successors any round may check.
+const PAIRS_PER_ROUND: usize = 2000;
 
 #[derive(Clone, Copy)]
 pub enum Want {
@@ -34,6 +36,12 @@ pub struct Lack {
 #[derive(Default)]
 pub struct Modal {
     linked: IdSet<(NodeId, World)>,
+    /// The boxes that have been checked at all their successors, at some time.
+    applied: IdSet<NodeId>,
+    /// Worlds from this number on are new.
+    settled_worlds: usize,
+    /// The part of the last thorough check that later rounds have not made up for.
+    debt: usize,
     /// Whether the first modality includes the second.
     inclusions: IdMap<(Modality, Modality), bool>,
 }
@@ -92,10 +100,19 @@ impl Modal {
         Ok(())
     }
 
-    /// Adds the other boxes' bodies where they do not hold yet.
-    pub fn apply_boxes(&mut self, graph: &mut Graph, branch: &mut Branch) -> Work<()> {
+    /// Adds the other boxes' bodies where they do not hold yet. Where there are very many, most rounds look
+    /// only at new boxes and at the worlds around new ones, unless told to be `thorough`.
+    pub fn apply_boxes(&mut self, graph: &mut Graph, branch: &mut Branch, thorough: bool) -> Work<()> {
         let silence = if graph.universe.is_some() { Silence::Unknown } else { Silence::False };
-        let mut successors = Vec::new();
+        self.debt = self.debt.saturating_sub(PAIRS_PER_ROUND + graph.nodes().len() / 8);
+        let thorough = thorough || self.debt == 0;
+        let fresh = graph.tree.worlds().skip(self.settled_worlds);
+        let mut fresh: Vec<_> =
+            fresh.flat_map(|world| [world, graph.tree.parent(world).map_or(world, |edge| edge.0)]).collect();
+        fresh.retain(|&world| branch.is_live(world));
+        fresh.sort_unstable();
+        fresh.dedup();
+        let (before, mut successors) = (graph.size, Vec::new());
         for position in 0..branch.boxes.len() {
             let id = branch.boxes[position];
             let (from, View::Box(modality, body)) = (graph.node(id).world, graph.view(id)) else { continue };
@@ -107,9 +124,13 @@ impl Modal {
             }
             if graph.is_idle(modality, body) {
                 successors.push(from);
-            } else {
+            } else if self.applied.insert(id) || thorough {
                 successors.extend(branch.successors(modality, from));
+            } else {
+                successors
+                    .extend(fresh.iter().filter(|&&to| branch.closure.contains(Edge { modality, from, to })));
             }
+            self.debt += if thorough { successors.len() } else { 0 };
             for to in successors.drain(..) {
                 let is_new = graph.find(body, to).is_none();
                 if is_new && Self::looks_abroad(graph, branch, body, to)
@@ -118,6 +139,9 @@ impl Modal {
                     self.link(graph, branch, id, Edge { modality, from, to }, body)?;
                 }
             }
+        }
+        if graph.size == before {
+            self.settled_worlds = graph.places.len();
         }
         Ok(())
     }
@@ -131,7 +155,7 @@ impl Modal {
         })
     }
 
-    /// The witnesses and children that the branch needs. A diamond that a box plainly contradicts gets that
+    /// The witnesses and children that the branch needs, the cheapest first. A diamond that a box plainly contradicts gets that
     /// clause instead.
     pub fn lacks(&mut self, graph: &mut Graph, branch: &mut Branch) -> Work<Vec<Lack>> {
         let mut lacks = Vec::new();
@@ -150,6 +174,7 @@ impl Modal {
         if !graph.task.frame.serial.is_empty() {
             self.lack_serial_children(graph, branch, &mut lacks)?;
         }
+        lacks.sort_by_key(|lack| lack.cost);
         Ok(lacks)
     }
 
