@@ -2,6 +2,8 @@
 
 mod commands;
 mod embedding;
+mod objects;
 mod prompt;
 mod support;
+mod tptp;
 mod workloads;
