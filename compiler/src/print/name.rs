@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
+use unicode_normalization::char::is_combining_mark;
 use unicode_normalization::is_nfc;
 
 use crate::notation::{Keyword, continues_word, starts_variable, starts_word};
@@ -49,8 +50,8 @@ pub fn modality(text: &str) -> Cow<'_, str> {
 }
 
 pub(super) fn quoted(text: &str) -> String {
-    // Reading composes accents, which must not change this name.
-    let stable = is_nfc(text);
+    // Reading composes accents, which must change neither this name nor the letter of an escape in it.
+    let stable = is_nfc(text) && !(text.contains(['\n', '\t']) && text.chars().any(is_combining_mark));
     let mut shown = String::from("'");
     for character in text.chars() {
         match character {

@@ -60,7 +60,7 @@ pub(super) enum Step {
     Close(char),
 }
 
-/// Quotes the constants for which `taken` holds, since a bound variable or a keyword has their name.
+/// Quotes the names for which `taken` holds, since a bound variable or a keyword is spelled the same.
 pub(super) fn write_avoiding<'a>(
     out: &mut impl Write,
     pieces: &mut impl Iterator<Item = Piece<'a>>,
@@ -102,6 +102,10 @@ pub(super) fn write_avoiding<'a>(
                     out.write_str(text)?;
                 }
                 Piece::Apply(text, 0) => out.write_str(&name(text))?,
+                Piece::Apply(text, arity) if taken(text) => {
+                    steps.extend([Step::Arguments(arity - 1), Step::Term(ARGUMENT)]);
+                    write!(out, "{}(", quoted(text))?;
+                }
                 Piece::Apply(text, arity) => open_compound(out, text, arity, room, &mut steps)?,
             },
         }

@@ -84,7 +84,7 @@ fn binders_have_their_own_variables() {
     reads_as(&[
         (
             "forall x. p(x, 'x', x(a)) and (exists x. q(x)) and r(x)",
-            "forall x. p(x, 'x', x(a)) and (exists x2. q(x2)) and r(x)",
+            "forall x. p(x, 'x', 'x'(a)) and (exists x2. q(x2)) and r(x)",
         ),
         ("(forall x. p(x)) and q(x)", "(forall x. p(x)) and q(x)"),
         ("p(X) and forall X. q(X)", "p(X) and (forall X2. q(X2))"),

@@ -1,5 +1,8 @@
+mod files;
 mod grammar;
 mod messages;
+mod read_back;
+mod sizes;
 
 use mmlp_runtime::budget::Budget;
 use mmlp_runtime::theory::{Query, Theory};
