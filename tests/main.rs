@@ -1,7 +1,11 @@
 //! The integration tests, as modules of one program so that they are linked once.
 
 mod commands;
+mod docs;
 mod embedding;
+mod examples;
+mod library;
+mod mprolog;
 mod objects;
 mod prompt;
 mod support;

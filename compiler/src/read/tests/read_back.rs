@@ -9,7 +9,7 @@ use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::term::{Term, TermId, Variable};
 use mmlp_runtime::theory::Theory;
 
-use super::{ask, read};
+use super::{ask, read, theory};
 use crate::print::{self, is_inert};
 use crate::read::{is_complete_query, read_term};
 
@@ -135,12 +135,13 @@ fn terms_read_back() {
 
 #[test]
 fn formulas_read_back() {
+    let program = theory("forall(a, b).");
     for seed in 0..20_000 {
         let mut drawer = Drawer::new(seed);
         let formula = drawer.formula(seed as u32 % 4, true);
         let text = print::formula(&drawer.syntax, formula);
         assert!(text.chars().all(is_inert), "{text:?}");
-        let back = ask(&Theory::default(), &text).unwrap_or_else(|error| panic!("{error}"));
+        let back = ask(&program, &text).unwrap_or_else(|error| panic!("{error}"));
         assert_eq!(
             outline(&back.syntax, back.formula),
             outline(&drawer.syntax, formula),
