@@ -68,15 +68,16 @@ fn flags_give_axioms_assumptions_and_answer_variables() {
 
 #[test]
 fn a_bound_that_runs_out_is_never_a_no() {
-    let folder = Folder::with(&[("loop.mml", "up(N) :- M is N + 1, up(M). big(X) :- X > 3.")]);
+    let folder =
+        Folder::with(&[("loop.mml", "down(0). down(N) :- N > 0, M is N - 1, down(M). big(X) :- X > 3.")]);
     let ask = |query, flags: &[&str]| {
         let run = folder
             .mmlp_vm(&[&["loop.mml", "--format=json", "--engine=machine", "-q", query], flags].concat());
         (run.status, rows(&run))
     };
     let unknown = |outcome, reason| (3, vec![json!({"outcome": outcome, "answers": 0, "reason": reason})]);
-    assert_eq!(ask("up(0)", &["--timeout=0.05"]), unknown("timeout", "time"));
-    assert_eq!(ask("up(0)", &["--memory=8"]), unknown("gave_up", "memory"));
+    assert_eq!(ask("down(1000000000000000)", &["--timeout=0.05"]), unknown("timeout", "time"));
+    assert_eq!(ask("down(1000000000000000)", &["--memory=8"]), unknown("gave_up", "memory"));
     assert_eq!(ask("big(X)", &[]), unknown("gave_up", "waiting"));
 }
 

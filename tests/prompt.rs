@@ -13,7 +13,7 @@ const PROGRAM: &str = "\
 box[annabel] likes_tea(bo).
 nat(z).
 nat(s(N)) :- nat(N).
-up(N) :- M is N + 1, up(M).
+down(0). down(N) :- N > 0, M is N - 1, down(M).
 ";
 
 struct Terminal {
@@ -103,7 +103,11 @@ fn tab_completes_and_a_query_may_span_lines() {
 fn a_long_search_shows_progress_and_ctrl_c_keeps_the_prompt() {
     let folder = folder();
     let mut terminal = Terminal::open(&folder);
-    terminal.enter("up(0)").expect("searching: ").press("\x03").expect("unknown: stopped on request");
+    terminal
+        .enter("down(1000000000000000)")
+        .expect("searching: ")
+        .press("\x03")
+        .expect("unknown: stopped on request");
     terminal.enter("nat(z)").expect("yes").leave();
 }
 

@@ -34,6 +34,8 @@ After an answer:  ; or Space for the next,  a for all,  Enter or . to stop.
   :quit             leave, as Ctrl-D does; Ctrl-C only ends the query";
 const KEYS: &str = "[; next, a all, Enter stop] ";
 const POLL: Duration = Duration::from_millis(50);
+/// A search that ends this soon after an answer needs no question.
+const LINGER: Duration = Duration::from_millis(150);
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
@@ -162,8 +164,7 @@ impl Session<'_> {
         while let Some(answer) = next {
             self.printer.answer(&answer);
             shown += 1;
-            // A search that is about to end needs no question.
-            let upcoming = answers.wait(if all { Duration::ZERO } else { POLL }).then(|| answers.next());
+            let upcoming = answers.wait(if all { Duration::ZERO } else { LINGER }).then(|| answers.next());
             let ended = matches!(upcoming, Some(None));
             if !ended && (INTERRUPTED.load(Relaxed) || !all && !self.wants_more(&mut answers, &mut all)) {
                 answers.canceller().cancel();
@@ -220,7 +221,7 @@ impl Session<'_> {
         let more = answers.pause(|| {
             loop {
                 match terminal.read_key_raw() {
-                    Ok(Key::Char(';' | ' ' | 'n') | Key::Tab) => break true,
+                    Ok(Key::Char(';' | ' ') | Key::Tab) => break true,
                     Ok(Key::Char('a')) => *all = true,
                     Ok(Key::Enter | Key::Escape | Key::CtrlC | Key::Char('.' | 'q' | '\x04')) | Err(_) => {
                         break false;
