@@ -31,7 +31,11 @@ use tree::Content;
 
 /// Whether the source is named like a problem file.
 pub fn is_problem(source: &Source) -> bool {
-    Path::new(source.name()).extension().is_some_and(|extension| extension == "p")
+    is_problem_path(Path::new(source.name()))
+}
+
+pub fn is_problem_path(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "p")
 }
 
 /// Reads a problem as a program with a conjecture, and returns it with its warnings.

@@ -75,7 +75,7 @@ fn run(options: &Options, output: &Output, started: Instant) -> Status {
         || deadline.filter(|_| !options.wants_evidence()).inspect(|&deadline| output.end_by(deadline));
     let file = options.file.as_deref().filter(|_| options.query.is_none());
     let name = file.and_then(|file| file.file_stem()).unwrap_or_default().to_string_lossy();
-    let is_problem = file.is_some_and(|file| file.extension().is_some_and(|extension| extension == "p"));
+    let is_problem = file.is_some_and(mmlp_compiler::tptp::is_problem_path);
     if is_problem {
         output.printer().problem = Some((name.to_string(), Goal::Conjecture));
     }
