@@ -13,6 +13,7 @@ pub mod print;
 pub mod read;
 pub mod source;
 pub mod tptp;
+pub mod verify;
 
 use mmlp_runtime::budget::{Budget, Exhausted};
 use mmlp_runtime::object::Object;

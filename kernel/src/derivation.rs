@@ -142,9 +142,11 @@ impl<'a> Checker<'a> {
                 parts.sort_unstable();
                 let count = self.syntax.formula(whole.2).parts().len();
                 require!(parts.into_iter().eq(0..count), "each conjunct needs one branch");
-                for &(part, result) in branches.iter().rev() {
+                for &(part, result) in branches {
                     self.require_part(whole, part, None, whole.0, result)?;
-                    self.branch.pending.push((self.branch.trail.len(), Item::Occurrence(result)));
+                }
+                for same in branches.chunk_by(|one, next| one.1 == next.1).rev() {
+                    self.branch.pending.push((self.branch.trail.len(), Item::Occurrence(same[0].1)));
                 }
                 return Ok(true);
             }

@@ -160,6 +160,7 @@ pub enum Step {
     /// Adds the disjunct of this number.
     Or(OccurrenceId, u32, OccurrenceId),
     /// One branch for each numbered conjunct, in the order in which their steps follow.
+    /// Neighbours that gain the same formula are one branch.
     And(OccurrenceId, Box<[(u32, OccurrenceId)]>),
     Exists(OccurrenceId, TermId, OccurrenceId),
     Forall(OccurrenceId, TermId, OccurrenceId),

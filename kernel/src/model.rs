@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use crate::builtin::{self, Number};
 use crate::format::{Document, Formula, FormulaId, Individual, Model, ROOT, Syntax, Term, TermId, World};
 use crate::frame::Frame;
-use crate::structure::{Naming, Structure};
+use crate::structure::{Naming, Pattern, Structure};
 use crate::syntax::Index;
 use crate::{Checked, Program, deep};
 
@@ -62,7 +62,7 @@ struct Evaluator<'a, 'm> {
     /// While probing, quantifiers leave their variables without a value.
     probing: bool,
     /// Without this, nested modalities would cost the number of paths through the frame.
-    known: HashMap<(FormulaId, World, bool, Vec<Option<Individual>>), Truth>,
+    known: HashMap<(FormulaId, bool, Pattern), Truth>,
     /// What each compound term comes to, for as long as the assignment stays the same.
     denotations: HashMap<TermId, Option<Individual>>,
     namings: HashMap<TermId, Naming>,
@@ -119,7 +119,7 @@ impl<'a, 'm> Evaluator<'a, 'm> {
             Formula::Box(modality, body) | Formula::Diamond(modality, body) => {
                 let values =
                     self.index.free(id).ok()?.iter().map(|variable| self.assignment[variable.0 as usize]);
-                let key = (id, world, self.probing, values.collect());
+                let key = (id, self.probing, (world, values.collect()));
                 if let Some(&known) = self.known.get(&key) {
                     return known;
                 }

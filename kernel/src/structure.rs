@@ -21,7 +21,7 @@ pub(crate) enum Naming {
 
 type Symbol<'a> = (&'a str, usize);
 type Table<'a> = HashMap<&'a [Individual], Individual>;
-/// A world and the arguments of an atom, some of them left open.
+/// A world and a row of individuals, some of them left open.
 pub(crate) type Pattern = (World, Vec<Option<Individual>>);
 
 #[derive(Default)]

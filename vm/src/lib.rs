@@ -33,6 +33,7 @@ mod answer;
 mod api;
 mod countermodel;
 mod engine;
+mod evidence;
 mod machine;
 mod refutation;
 mod saturation;

@@ -7,9 +7,9 @@ use std::{fmt, io};
 use mmlp_compiler::lint::QueryLinter;
 use mmlp_runtime::budget::Budget;
 
-use self::evidence::EvidenceError;
 use super::error::Messages;
 use crate::countermodel::Countermodel;
+use crate::evidence::{self, EvidenceError};
 use crate::refutation::Refutation;
 use crate::search::Task;
 use crate::{DEFAULT_TIMEOUT, Error, ErrorKind, Program};
@@ -165,39 +165,4 @@ pub enum Event {
     Answer(crate::Answer),
     /// The search goes on. This comes every few milliseconds.
     Progress(Statistics),
-}
-
-/// Stands in for `crate::evidence`.
-mod evidence {
-    use super::*;
-    pub struct Evidence;
-    #[derive(Debug)]
-    pub enum EvidenceError {
-        Exhausted(mmlp_runtime::budget::Exhausted),
-        Faulty(String),
-    }
-    impl fmt::Display for EvidenceError {
-        fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-            write!(out, "{self:?}")
-        }
-    }
-    impl Evidence {
-        pub fn new(
-            _: crate::engine::Problem,
-            _: &[Refutation],
-            _: Option<&Countermodel>,
-            _: bool,
-        ) -> Result<Self, EvidenceError> {
-            Err(EvidenceError::Faulty("not written yet".into()))
-        }
-        pub fn write_json(&self, _: &mut dyn io::Write) -> io::Result<()> {
-            Ok(())
-        }
-        pub fn write_text(&self, _: &mut dyn io::Write) -> io::Result<()> {
-            Ok(())
-        }
-        pub fn write_dot(&self, _: &mut dyn io::Write) -> io::Result<()> {
-            Ok(())
-        }
-    }
 }

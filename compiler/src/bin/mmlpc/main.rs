@@ -134,7 +134,7 @@ fn verify(files: &[PathBuf], evidence: &Path, logic: &Logic) -> Result<Status, R
     let budget = Budget::unlimited();
     let theory = Input::open(files, &budget)?.theory(&logic.options(), &budget)?;
     let unreadable = |error| Diagnostic::error(format!("cannot read `{}`: {error}", evidence.display()));
-    Ok(match verify_stand_in(&theory, &std::fs::read(evidence).map_err(unreadable)?) {
+    Ok(match mmlp_compiler::verify::verify(&theory, &std::fs::read(evidence).map_err(unreadable)?) {
         Ok(established) => after_writing(io::stdout().write_all(established.as_bytes()), Status::Yes),
         Err(refusal) => {
             tell_error(refusal.to_string());
@@ -156,8 +156,4 @@ fn fail(error: ReadError) -> Status {
     let error = Diagnostic::error(format!("{resource} ran out")).with_help(format!("`{flag}` allows more"));
     tell(|colour| error.render(colour));
     Status::Unknown
-}
-
-fn verify_stand_in(_: &mmlp_runtime::theory::Theory, _: &[u8]) -> Result<String, io::Error> {
-    Err(io::ErrorKind::Unsupported.into())
 }

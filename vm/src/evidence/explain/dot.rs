@@ -1,0 +1,101 @@
+//! Draws proofs and countermodels for Graphviz.
+
+use std::io::{self, Write};
+
+use super::model::Description;
+use super::proof::{Kind, Sentence};
+
+const WIDTH: usize = 52;
+
+/// Text as it may stand in an HTML-like label, broken into lines.
+fn escaped(text: &str) -> String {
+    let (mut label, mut column) = (String::new(), 0);
+    for word in text.split(' ') {
+        let length = word.chars().count();
+        if column > 0 {
+            let fits = column + length <= WIDTH;
+            label.push_str(if fits { " " } else { "<br/>" });
+            column *= usize::from(fits);
+        }
+        column += length + 1;
+        for character in word.chars() {
+            match character {
+                // Graphviz gives a backslash a meaning even after it has read the entities.
+                '\\' => label.push_str("\\\\"),
+                '&' | '<' | '>' | '"' | '[' | ']' => label.push_str(&format!("&#{};", character as u32)),
+                '\u{fffe}' | '\u{ffff}' => label.push(char::REPLACEMENT_CHARACTER),
+                _ => label.push(character),
+            }
+        }
+    }
+    label
+}
+
+fn lines(texts: &[String]) -> String {
+    texts.iter().map(|text| escaped(text)).collect::<Vec<_>>().join("<br/>")
+}
+
+pub fn open(out: &mut dyn Write, caption: &[String]) -> io::Result<()> {
+    writeln!(out, "digraph evidence {{")?;
+    writeln!(
+        out,
+        "  graph [fontname=Helvetica, fontsize=12, labelloc=t, ranksep=0.25, nodesep=0.35, pad=0.2];"
+    )?;
+    writeln!(
+        out,
+        "  node [fontname=Helvetica, fontsize=11, shape=box, style=\"rounded,filled\", fillcolor=white];"
+    )?;
+    writeln!(out, "  edge [fontname=Helvetica, fontsize=10, arrowsize=0.7];")?;
+    if !caption.is_empty() {
+        writeln!(out, "  label=<{}<br/> >;", lines(caption))?;
+    }
+    Ok(())
+}
+
+pub fn proof(out: &mut dyn Write, number: usize, title: &str, sentences: &[Sentence]) -> io::Result<()> {
+    writeln!(out, "  p{number}_0 [label=<<b>{}</b>>, shape=plaintext];", escaped(title))?;
+    // The splits that are still open, each with its depth.
+    let mut splits: Vec<(usize, usize)> = Vec::new();
+    for (previous, sentence) in sentences.iter().enumerate() {
+        let colour = match sentence.kind {
+            Kind::Step => "white",
+            Kind::World => "#dceefb",
+            Kind::Split | Kind::Case => "#fff3cd",
+            Kind::End => "#fbe0dd",
+        };
+        let (node, mut label) = (previous + 1, escaped(&sentence.text));
+        if !sentence.notes.is_empty() {
+            label +=
+                &format!("<br/><font point-size=\"9\" color=\"#555555\">{}</font>", lines(&sentence.notes));
+        }
+        writeln!(out, "  p{number}_{node} [label=<{label}>, fillcolor=\"{colour}\"];")?;
+        splits.truncate(splits.partition_point(|split| split.0 < sentence.depth));
+        let parent = splits.last().filter(|_| sentence.kind == Kind::Case).map_or(previous, |split| split.1);
+        writeln!(out, "  p{number}_{parent} -> p{number}_{node};")?;
+        if sentence.kind == Kind::Split {
+            splits.push((sentence.depth, node));
+        }
+    }
+    Ok(())
+}
+
+pub fn model(out: &mut dyn Write, model: &Description) -> io::Result<()> {
+    writeln!(out, "  rankdir=LR; ranksep=0.5;")?;
+    for (world, facts) in model.worlds.iter().enumerate() {
+        let (root, colour) = if world == 0 { (" (root)", "#dceefb") } else { ("", "white") };
+        let gap = if facts.is_empty() { "" } else { "<br/>" };
+        writeln!(
+            out,
+            "  w{world} [label=<<b>w{world}{root}</b>{gap}{}>, fillcolor=\"{colour}\"];",
+            lines(facts)
+        )?;
+    }
+    for (&(from, to), modalities) in &model.arrows {
+        let mutual = from != to && model.arrows.get(&(to, from)) == Some(modalities);
+        if !mutual || from < to {
+            let (label, heads) = (escaped(&modalities.join(", ")), if mutual { "both" } else { "forward" });
+            writeln!(out, "  w{} -> w{} [label=<{label}>, dir={heads}];", from.0, to.0)?;
+        }
+    }
+    Ok(())
+}

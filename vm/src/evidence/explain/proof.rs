@@ -1,0 +1,232 @@
+//! Puts the outline of a derivation into words.
+
+use mmlp_compiler::diagnostic::inert;
+use mmlp_compiler::print;
+use mmlp_compiler::verify::show::Show;
+use mmlp_kernel::format::{
+    Answer, Certificate, CertificateId, EVERYWHERE, Formula, Occurrence, OccurrenceId, ROOT, Scheme, Sign,
+    World,
+};
+use mmlp_runtime::IdMap;
+
+use super::SHOWN;
+use super::outline::{Line, MOST_NAMED, Remark, Source, outline};
+use crate::evidence::Evidence;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Step,
+    World,
+    Split,
+    Case,
+    End,
+}
+
+pub struct Sentence {
+    pub depth: usize,
+    pub kind: Kind,
+    pub text: String,
+    /// The place in the source, then each modal step.
+    pub notes: Vec<String>,
+}
+
+/// Of a longer proof, only this many of the first lines and of the last are shown.
+const FIRST_LINES: usize = 70;
+const LAST_LINES: usize = 30;
+
+pub fn sentences(evidence: &Evidence, answer: &Answer) -> Vec<Sentence> {
+    let lines = outline(&evidence.document.syntax, answer);
+    let mut numbers = IdMap::from_iter([(ROOT, 0)]);
+    for line in &lines {
+        if let Remark::World(edge, _) = line.remark
+            && let Certificate::Edge(_, _, child) = answer.certificates[edge.0 as usize]
+        {
+            let next = numbers.len();
+            numbers.entry(child).or_insert(next);
+        }
+    }
+    let words = Words { evidence, answer, walks: walks(&answer.certificates), numbers };
+    let omitted = lines.len().saturating_sub(FIRST_LINES + LAST_LINES);
+    if omitted < 2 {
+        return lines.iter().map(|line| words.sentence(line)).collect();
+    }
+    let (first, last) = (&lines[..FIRST_LINES], &lines[FIRST_LINES + omitted..]);
+    let text = format!("... {omitted} steps left out ...");
+    let gap = Sentence { depth: lines[FIRST_LINES].depth, kind: Kind::Step, text, notes: Vec::new() };
+    let say = |line| words.sentence(line);
+    first.iter().map(say).chain([gap]).chain(last.iter().map(say)).collect()
+}
+
+/// What a certificate comes to.
+#[derive(Clone)]
+struct Walk<'a> {
+    modality: &'a str,
+    from: World,
+    to: World,
+    /// Those that the program selects.
+    schemes: Vec<&'a Scheme>,
+}
+
+fn walks(certificates: &[Certificate]) -> Vec<Walk<'_>> {
+    let mut walks: Vec<Walk> = Vec::new();
+    for certificate in certificates {
+        walks.push(match certificate {
+            Certificate::Edge(from, modality, to) => {
+                Walk { modality, from: *from, to: *to, schemes: Vec::new() }
+            }
+            Certificate::Back(edge) => {
+                let edge = walks[edge.0 as usize].clone();
+                Walk { from: edge.to, to: edge.from, ..edge }
+            }
+            Certificate::Production(world, scheme) | Certificate::Converse(world, scheme) => {
+                let (Scheme::D(head)
+                | Scheme::T(head)
+                | Scheme::I(head, _)
+                | Scheme::Four(head, ..)
+                | Scheme::B(_, head)
+                | Scheme::Five(_, _, head)) = scheme;
+                let schemes = if head == EVERYWHERE { Vec::new() } else { vec![scheme] };
+                Walk { modality: head, from: *world, to: *world, schemes }
+            }
+            Certificate::Then(first, second) => {
+                let (mut whole, second) = (walks[first.0 as usize].clone(), &walks[second.0 as usize]);
+                for scheme in &second.schemes {
+                    if whole.schemes.len() <= MOST_NAMED && !whole.schemes.contains(scheme) {
+                        whole.schemes.push(scheme);
+                    }
+                }
+                Walk { to: second.to, ..whole }
+            }
+        });
+    }
+    walks
+}
+
+/// The first few, and a sign of the rest.
+fn listed(items: impl ExactSizeIterator<Item = String>, separator: &str) -> String {
+    let more = (items.len() > MOST_NAMED).then(|| "...".to_owned());
+    items.take(MOST_NAMED).chain(more).collect::<Vec<_>>().join(separator)
+}
+
+struct Words<'a> {
+    evidence: &'a Evidence,
+    answer: &'a Answer,
+    walks: Vec<Walk<'a>>,
+    /// The worlds, numbered as they appear.
+    numbers: IdMap<World, usize>,
+}
+
+impl Words<'_> {
+    fn world(&self, world: World) -> String {
+        self.numbers.get(&world).map_or("another world".into(), |number| format!("w{number}"))
+    }
+
+    fn occurrence(&self, id: OccurrenceId) -> &Occurrence {
+        &self.answer.occurrences[id.0 as usize]
+    }
+
+    /// `w1: `, unless the proof has one world only.
+    fn place(&self, id: OccurrenceId) -> String {
+        if self.numbers.len() > 1 {
+            format!("{}: ", self.world(self.occurrence(id).0))
+        } else {
+            String::new()
+        }
+    }
+
+    fn formula(&self, id: OccurrenceId, holds: bool) -> String {
+        let Occurrence(_, _, formula, values) = self.occurrence(id);
+        let free = self.evidence.index.free(*formula).unwrap_or_default();
+        Show::new(&self.evidence.document.syntax, SHOWN).with(free, values).formula(*formula, holds)
+    }
+
+    fn claim(&self, id: OccurrenceId) -> String {
+        self.formula(id, self.occurrence(id).1 == Sign::Negative)
+    }
+
+    /// Facts that a step rests on, each with its world if that is not `here`.
+    fn facts(&self, facts: &[OccurrenceId], here: World) -> String {
+        let fact = |&id| {
+            let Occurrence(world, _, formula, _) = *self.occurrence(id);
+            match self.evidence.document.syntax.formula(formula) {
+                Formula::Builtin(..) => self.formula(id, true),
+                _ if world == here => self.claim(id),
+                _ => format!("{} at {}", self.claim(id), self.world(world)),
+            }
+        };
+        listed(facts.iter().map(fact), " and ")
+    }
+
+    fn since(&self, conditions: &[OccurrenceId], here: OccurrenceId) -> String {
+        let facts = self.facts(conditions, self.occurrence(here).0);
+        if conditions.is_empty() { facts } else { format!(", since {facts}") }
+    }
+
+    fn modal_step(&self, certificate: CertificateId) -> String {
+        let Walk { modality, from, to, ref schemes } = self.walks[certificate.0 as usize];
+        let schemes = listed(schemes.iter().map(|scheme| inert(&scheme.to_string()).into_owned()), ", ");
+        let reason = match (modality, schemes.is_empty()) {
+            (EVERYWHERE, true) => return "in every world".into(),
+            (_, true) => "directly".into(),
+            (_, false) => format!("by {schemes}"),
+        };
+        format!("{} -{}-> {} {reason}", self.world(from), print::modality(modality), self.world(to))
+    }
+
+    fn new_world(&self, edge: CertificateId, body: Option<OccurrenceId>, notes: &mut Vec<String>) -> String {
+        let Walk { modality, from, to, .. } = self.walks[edge.0 as usize];
+        let modality = print::modality(modality);
+        let text = format!("take a world {} with {} -{modality}-> {0}", self.world(to), self.world(from));
+        match body {
+            Some(body)
+                if *self.evidence.document.syntax.formula(self.occurrence(body).2) == Formula::True =>
+            {
+                text
+            }
+            Some(body) => format!("{text}, where {}", self.claim(body)),
+            None => {
+                notes.push(format!("by D({modality})"));
+                text
+            }
+        }
+    }
+
+    fn sentence(&self, line: &Line) -> Sentence {
+        let mut notes = match line.source {
+            Source::Query => vec!["query".to_owned()],
+            Source::Premise(formula) => vec![inert(&self.evidence.places[&formula]).into_owned()],
+            Source::Logic => Vec::new(),
+        };
+        notes.extend(line.walks.iter().map(|&walk| self.modal_step(walk)));
+        notes.dedup();
+        let (kind, text) = match line.remark {
+            Remark::Goal(goal) => (Kind::Step, format!("{}suppose {}", self.place(goal), self.claim(goal))),
+            Remark::Fact(fact, ref conditions) => (
+                Kind::Step,
+                format!("{}{}{}", self.place(fact), self.claim(fact), self.since(conditions, fact)),
+            ),
+            Remark::Witness(parameter, body) => {
+                let name = Show::new(&self.evidence.document.syntax, SHOWN).term(parameter);
+                (Kind::Step, format!("{}take {name} such that {}", self.place(body), self.claim(body)))
+            }
+            Remark::World(edge, body) => (Kind::World, self.new_world(edge, body, &mut notes)),
+            Remark::Split(ref cases, ref conditions) => {
+                let all = listed(cases.iter().map(|&case| self.claim(case)), ", or ");
+                (
+                    Kind::Split,
+                    format!("{}either {all}{}", self.place(cases[0]), self.since(conditions, cases[0])),
+                )
+            }
+            Remark::Case(case) => (Kind::Case, format!("case {}", self.claim(case))),
+            Remark::Contradiction(ref facts) => match facts.first() {
+                Some(&first) => {
+                    let facts = self.facts(facts, self.occurrence(first).0);
+                    (Kind::End, format!("{}contradiction with {facts}", self.place(first)))
+                }
+                None => (Kind::End, "contradiction".into()),
+            },
+            Remark::AsAbove => (Kind::End, "contradiction, as in an earlier case".into()),
+        };
+        Sentence { depth: line.depth, kind, text, notes }
+    }
+}
