@@ -183,6 +183,12 @@ impl Diagnostics {
         self.counts = counts;
     }
 
+    pub fn in_reading_order(mut self) -> Self {
+        self.kept
+            .sort_by_cached_key(|kept| kept.place.as_ref().map(|at| (at.file.clone(), at.line, at.column)));
+        self
+    }
+
     pub fn errors_only(mut self) -> Self {
         self.kept.retain(|diagnostic| diagnostic.severity == Severity::Error);
         self.counts[Severity::Warning as usize] = 0;

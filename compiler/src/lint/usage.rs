@@ -4,7 +4,7 @@ use mmlp_runtime::formula::{Formula, FormulaId};
 use mmlp_runtime::module::{Module, Scheme};
 use mmlp_runtime::name::Name;
 use mmlp_runtime::syntax::Syntax;
-use mmlp_runtime::term::TermId;
+use mmlp_runtime::term::{Term, TermId};
 use mmlp_runtime::{IdMap, IdSet};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -25,21 +25,29 @@ impl Predicate {
     }
 }
 
-/// The predicates that a formula has as facts or as the heads of rules.
+/// The predicates that a formula has as facts, as the heads of rules, or defines by `p(X, Y) <-> ...`.
 pub fn heads(syntax: &Syntax, root: FormulaId) -> impl Iterator<Item = Predicate> + use<'_> {
     let (mut next, mut pending) = (Some(root), Vec::new());
     std::iter::from_fn(move || {
         loop {
             match syntax.formula(next.take().or_else(|| pending.pop())?) {
                 Formula::Atom(atom) => return Some(Predicate::of(syntax, atom)),
-                Formula::Forall(_, head) | Formula::Box(_, head) | Formula::Implies(_, head) => {
-                    next = Some(head)
-                }
+                Formula::Forall(_, head)
+                | Formula::Exists(_, head)
+                | Formula::Box(_, head)
+                | Formula::Diamond(_, head)
+                | Formula::Implies(_, head) => next = Some(head),
+                Formula::Iff(defined, _) if is_general_atom(syntax, defined) => next = Some(defined),
                 Formula::And(parts) => pending.extend(parts),
                 _ => {}
             }
         }
     })
+}
+
+fn is_general_atom(syntax: &Syntax, formula: FormulaId) -> bool {
+    let is_variable = |&argument: &TermId| matches!(syntax.term(argument), Term::Variable(_));
+    matches!(syntax.formula(formula), Formula::Atom(atom) if syntax.atom(atom).1.iter().all(is_variable))
 }
 
 /// How a predicate is stated. Statements are named by their positions.

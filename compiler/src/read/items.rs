@@ -107,7 +107,7 @@ impl<'a> Parser<'a> {
             "use_module" | "ensure_loaded" => Directive::Use(self.arena.alloc([self.prolog_import(span)?])),
             "dynamic" => Directive::Dynamic(self.indicators()?),
             "table" | "discontiguous" | "multifile" => self.indicators().map(|_| Directive::Harmless)?,
-            "module" | "style_check" => self.whole_term().map(|_| Directive::Harmless)?,
+            "module" | "style_check" | "set_prolog_flag" => self.whole_term().map(|_| Directive::Harmless)?,
             _ => return Err(advice::for_directive(&word, span).into()),
         })
     }

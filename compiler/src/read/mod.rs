@@ -111,10 +111,7 @@ pub fn read_theory(
         _ => {}
     }
     let mut program = Program::read(sources, options, budget)?;
-    // With a statement lost to an error, what it states would be reported missing.
-    if !program.diagnostics.has_errors() {
-        program.lint(budget)?;
-    }
+    program.lint(budget)?;
     if program.diagnostics.has_errors() {
         return Err(ReadError::Invalid(program.diagnostics));
     }

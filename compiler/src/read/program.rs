@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use mmlp_runtime::IdSet;
 use mmlp_runtime::budget::Budget;
+use mmlp_runtime::limits::SOURCE_BYTES;
 use mmlp_runtime::module::Module;
 use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::theory::{Statement, Theory};
@@ -102,11 +103,15 @@ impl<'a> Program<'a> {
     /// Adds the messages that need the whole program.
     pub fn lint(&mut self, budget: &Budget) -> Result<(), ReadError> {
         let mut diagnostics = std::mem::take(&mut self.diagnostics);
+        // Whatever a statement with an error states would be warned of as missing.
+        let is_whole = !diagnostics.has_errors();
         let mut report = |severity: Severity, build: &dyn Fn() -> Finding| {
-            diagnostics.push_with(severity, || self.place(build()));
+            if is_whole || severity == Severity::Error {
+                diagnostics.push_with(severity, || self.place(build()));
+            }
         };
         lint::lint_program(&self.theory, &self.dynamic, &self.overridden, budget, &mut report)?;
-        self.diagnostics = diagnostics;
+        self.diagnostics = diagnostics.in_reading_order();
         Ok(())
     }
 
@@ -169,14 +174,17 @@ impl Intake<'_> {
                 .into());
         };
         let path = here.parent().unwrap_or(here).join(call.name);
+        let metadata = path.metadata().ok();
         // Opening a pipe or a device could wait for ever.
-        if path.metadata().is_ok_and(|found| !found.is_file()) {
+        if metadata.as_ref().is_some_and(|found| !found.is_file()) {
             return Err(call.span.fault(format!("`{}` is not a regular file", path.display())).into());
         }
         if self.gathered.is_new(&path) {
-            let source = Source::open(&path).map_err(|error| call.span.fault(error.message))?;
-            workspace.keep(source.text().len());
+            // A file over the size limit is refused by name, unread.
+            let length = metadata.map(|found| found.len()).filter(|&length| length <= SOURCE_BYTES as u64);
+            workspace.keep(length.unwrap_or(0) as usize);
             workspace.check(0)?;
+            let source = Source::open(&path).map_err(|error| call.span.fault(error.message))?;
             self.gathered.used_files.push_back(source);
         }
         Ok(())

@@ -146,6 +146,10 @@ fn the_library_reads_without_warnings() {
 
 #[test]
 fn a_programs_own_definition_replaces_the_librarys() {
+    let replaces =
+        |own: &str| read(&format!(":- use lists. {own}.")).unwrap().1.to_string().contains("replaces");
+    assert!(replaces("subset(A, B) <-> forall x. in(x, A) -> in(x, B)") && replaces("diamond[a] last(x, y)"));
+    assert!(!replaces("p(X) <-> member(X, [a])") && !replaces("not member(a, [])") && !replaces("last(a)"));
     let statements = printed(&theory(":- use lists. member(ann, staff)."));
     assert_eq!(
         statements

@@ -34,7 +34,11 @@ fn prolog_control() {
 
 #[test]
 fn prolog_builtins() {
-    check("prolog_builtins", "p(1).\nall(L) :- findall(X, p(X), L), assert(seen), write(L), nl.\n", &[]);
+    check(
+        "prolog_builtins",
+        "p(1).\nall(L) :- findall(X, p(X), L), assert(seen), write(L), nl.\nfirst(X) :- p(X), !.\n",
+        &[],
+    );
     let program = "write(ann). ok(X) :- write(X).\n";
     check("prolog_builtins_in_queries", program, &["write(X)", "ok(X), print(X)", "read(a) -> read(X)"]);
 }
