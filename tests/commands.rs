@@ -241,8 +241,9 @@ fn a_service_answers_each_line_before_the_next_is_sent() {
 
 #[test]
 fn piped_text_may_be_utf16_with_no_last_newline() {
-    let input: Vec<_> = "\u{feff}nat(z)\r\nnat(y)".encode_utf16().flat_map(u16::to_le_bytes).collect();
-    assert_prints(run(&mut folder().command("mmlp-vm", &["policy.mml"]), &input), 0, "yes\nno\n");
+    let input: Vec<_> =
+        "\u{feff}nat(z)\r\nnat(\r\nnat(y)".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_prints(run(&mut folder().command("mmlp-vm", &["policy.mml"]), &input), 0, "yes\nerror\nno\n");
 }
 
 #[test]

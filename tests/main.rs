@@ -1,6 +1,7 @@
 //! The integration tests, as modules of one program so that they are linked once.
 
 mod commands;
+mod conformance;
 mod docs;
 mod embedding;
 mod examples;

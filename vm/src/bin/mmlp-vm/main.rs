@@ -148,30 +148,13 @@ fn hint(report: &Report) {
     }
 }
 
-/// Answers one query per line until the input ends. In JSON it leaves standard error alone, which a service
-/// may not be reading.
+/// Answers one query per line until the input ends.
 fn serve(program: &Program, options: &Options, output: &Output) -> Status {
-    let chatty = options.format == Format::Text;
     for line in Lines::new(io::stdin().lock(), LINE_BYTES) {
         output.printer().start_query();
         match line {
             Ok(line) if line.trim_start().chars().next().is_none_or(|first| first == '%') => {}
-            Ok(line) => match program
-                .run(&options.apply_to(Query::new(line)), |event| output.printer().observe(event))
-            {
-                Ok(report) => {
-                    conclude(&report, options, output);
-                    if chatty {
-                        hint(&report);
-                    }
-                }
-                Err(error) => {
-                    output.printer().end(Err(&error), None, None);
-                    if chatty {
-                        show(&error);
-                    }
-                }
-            },
+            Ok(line) => serve_query(program, &options.apply_to(Query::new(line)), options, output),
             Err(error) if error.kind() == io::ErrorKind::InvalidData => {
                 output.printer().refuse(&error.to_string())
             }
@@ -182,4 +165,23 @@ fn serve(program: &Program, options: &Options, output: &Output) -> Status {
         }
     }
     Status::Yes
+}
+
+/// In JSON it leaves standard error alone, which a service may not be reading.
+fn serve_query(program: &Program, query: &Query, options: &Options, output: &Output) {
+    match (program.run(query, |event| output.printer().observe(event)), options.format) {
+        (Ok(report), Format::Json) => {
+            let evidence = options.explain.and_then(|_| report.evidence().ok());
+            output.printer().end(Ok(report.outcome()), Some(report.statistics()), evidence.as_ref());
+        }
+        (Ok(report), Format::Text) => {
+            conclude(&report, options, output);
+            hint(&report);
+        }
+        (Err(error), Format::Json) => _ = output.printer().end(Err(&error), None, None),
+        (Err(error), Format::Text) => {
+            output.printer().mark_error();
+            show(&error);
+        }
+    }
 }

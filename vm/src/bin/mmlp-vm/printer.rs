@@ -143,8 +143,18 @@ impl Printer {
                 ("answers", json!(0)),
                 ("error", json!(message)),
             ]),
-            Format::Text => _ = tell_error(message),
+            Format::Text => {
+                self.mark_error();
+                tell_error(message);
+            }
         }
+    }
+
+    /// Keeps the replies to piped text in step with the queries.
+    pub fn mark_error(&mut self) {
+        self.progress.clear();
+        self.line(&"error");
+        self.flush();
     }
 
     pub fn exit(&mut self, status: Status) -> ! {
