@@ -127,7 +127,7 @@ fn statistics_count_the_work() {
 #[test]
 fn evidence_is_checked_against_the_source() {
     let folder = folder();
-    folder.write("other.mml", "box[ann] owns(bo). reads(_) -> false.");
+    folder.write("other.mml", "reads(bo).");
     for (query, status) in [("box[ann] reads(U)", 0), ("reads(bo)", 1)] {
         assert_eq!(folder.mmlp_vm(&["policy.mml", "-q", query, "--evidence", "e.json"]).status, status);
         assert_eq!(folder.mmlpc(&["verify", "policy.mml", "e.json"]).status, 0);

@@ -5,6 +5,7 @@ mod conformance;
 mod docs;
 mod embedding;
 mod examples;
+mod fixtures;
 mod library;
 mod mprolog;
 mod objects;
