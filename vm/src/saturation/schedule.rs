@@ -23,7 +23,7 @@ const REST_PER_WORK: u32 = 15;
 const NAP: Duration = Duration::from_millis(5);
 
 const BALANCED: Prices =
-    Prices { split: 2, new_term: 2, subterm: 1, guess: 3, conflict_discount: 1, program: 1 };
+    Prices { split: 2, new_term: 2, subterm: 1, hint: 1, guess: 3, conflict_discount: 1, program: 1 };
 
 struct Entry<'a> {
     job: Box<dyn Job<'a> + 'a>,
@@ -47,6 +47,7 @@ fn jobs<'a>(task: &Task, exhaustive: bool) -> Vec<Entry<'a>> {
         split: knob("SPLIT", BALANCED.split),
         new_term: knob("NEW", BALANCED.new_term),
         subterm: knob("SUB", BALANCED.subterm),
+        hint: knob("HINT", BALANCED.hint),
         guess: knob("GUESS", BALANCED.guess),
         conflict_discount: knob("DISC", BALANCED.conflict_discount),
         program: knob("PROG", BALANCED.program),

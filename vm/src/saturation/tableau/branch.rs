@@ -191,6 +191,7 @@ impl<'a> Branch<'a> {
                 self.is_fact(formula, world)
             });
         }
+        let world = graph.home(formula, world);
         if graph.find_true(formula, world).is_some() {
             return Ok(true);
         }
@@ -212,6 +213,9 @@ impl<'a> Branch<'a> {
     /// The parts of a connective here, or the body of a modality at each successor.
     fn claims(&self, graph: &Graph, formula: Formula, world: World) -> Vec<(Formula, World)> {
         match graph.formulas.view(formula) {
+            View::Box(modality, body) | View::Diamond(modality, body) if graph.is_idle(modality, body) => {
+                vec![(body, world)]
+            }
             View::Box(modality, body) | View::Diamond(modality, body) => {
                 self.successors(modality, world).map(|successor| (body, successor)).collect()
             }

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use mmlp_runtime::{IdMap, deep};
 
+use super::rules::is_rule;
 use super::universe::Universe;
 use crate::saturation::effort::{Effort, Work};
 use crate::saturation::formulas::{Formula, Formulas, View};
@@ -197,6 +198,23 @@ impl<'a> Graph<'a> {
         };
         if let (Some(universe), View::Literal { atom, .. }) = (&mut self.universe, literal) {
             universe.add(&self.formulas.terms, atom, generation);
+        }
+        // These steps make no new world, and taking them now saves a round each.
+        match view {
+            View::Box(modality, body)
+                if self.task.frame.properties(modality).reflexive
+                    && !self.formulas.is_literal(body)
+                    && !is_rule(&self.formulas, formula)
+                    && (crate::saturation::knob("REFL", 1) == 1 || self.is_idle(modality, body)) =>
+            {
+                deep(|| {
+                    self.add_choices(id, &[(formula, Choice::World(world))], &[], (body, world), generation)
+                })?;
+            }
+            View::Diamond(modality, body) if self.is_idle(modality, body) => {
+                deep(|| self.expand(id))?;
+            }
+            _ => {}
         }
         Ok(id)
     }

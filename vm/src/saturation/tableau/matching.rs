@@ -7,6 +7,7 @@
 use mmlp_runtime::formula::Builtin;
 
 use super::graph::Generation;
+use super::hints::{Hints, follow};
 use super::knowledge::{Knowledge, Worlds, bits};
 use super::rules::{Clause, Element};
 use super::universe::Universe;
@@ -22,6 +23,8 @@ pub struct Prices {
     pub new_term: Generation,
     /// Binding variables by a term that exists.
     pub subterm: Generation,
+    /// Binding variables as a literal of another rule suggests.
+    pub hint: Generation,
     /// Binding a variable to any term.
     pub guess: Generation,
     /// Taken off when no literal is open.
@@ -65,6 +68,7 @@ pub struct Matcher<'a, C> {
     pub terms: &'a mut Terms,
     pub universe: &'a Universe,
     pub knowledge: &'a Knowledge,
+    pub hints: &'a Hints,
     pub prices: Prices,
     pub collector: &'a mut C,
     pub effort: &'a mut Effort,
@@ -236,6 +240,20 @@ impl<'a, C: Collector> Matcher<'a, C> {
                     if self.terms.matches(compound, term, &mut self.bindings, &mut bound) {
                         self.extend(State { bound, ..self.meeting(by_subterm, term) })?;
                     }
+                }
+            }
+        }
+        let by_hint = State { surcharge: state.surcharge + self.prices.hint, ..state };
+        for &(atom, positive) in &clause.literals {
+            if self.terms.summary(atom).slots >> slot & 1 == 0 || self.is_too_dear(&by_hint) {
+                continue;
+            }
+            for &(hint, generation) in self.hints.opposing(self.terms, atom, positive) {
+                let mut bound = state.bound;
+                if follow(self.terms, atom, hint, self.own_slots, &mut self.bindings, &mut bound)
+                    && bound >> slot & 1 == 1
+                {
+                    self.extend(State { bound, generation: state.generation.max(generation), ..by_hint })?;
                 }
             }
         }

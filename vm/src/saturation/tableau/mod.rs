@@ -6,6 +6,7 @@
 
 mod branch;
 mod graph;
+mod hints;
 mod knowledge;
 mod matching;
 mod modal;
@@ -92,7 +93,7 @@ impl<'a> Tableau<'a> {
         Self {
             graph: Graph::new(task, task.formulas.clone(), first_order, logged),
             branch: Branch::new(task, first_order),
-            modal: Modal::default(),
+            modal: Modal::new(matches!(order, Order::Deep)),
             quantifiers: match order {
                 Order::Fair(prices) if first_order => Some(Quantifiers::new(prices)),
                 _ => None,

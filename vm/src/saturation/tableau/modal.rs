@@ -35,6 +35,8 @@ pub struct Lack {
 
 #[derive(Default)]
 pub struct Modal {
+    /// Whether a box is left alone where its body holds because atoms are false by default.
+    lazy: bool,
     linked: IdSet<(NodeId, World)>,
     /// The boxes that have been checked at all their successors, at some time.
     applied: IdSet<NodeId>,
@@ -47,6 +49,10 @@ pub struct Modal {
 }
 
 impl Modal {
+    pub fn new(lazy: bool) -> Self {
+        Self { lazy, ..Self::default() }
+    }
+
     pub fn bytes(&self) -> usize {
         self.linked.capacity() * 10
     }
@@ -103,7 +109,7 @@ impl Modal {
     /// Adds the other boxes' bodies where they do not hold yet. Where there are very many, most rounds look
     /// only at new boxes and at the worlds around new ones, unless told to be `thorough`.
     pub fn apply_boxes(&mut self, graph: &mut Graph, branch: &mut Branch, thorough: bool) -> Work<()> {
-        let silence = if graph.universe.is_some() { Silence::Unknown } else { Silence::False };
+        let silence = if self.lazy { Silence::False } else { Silence::Unknown };
         self.debt = self.debt.saturating_sub(PAIRS_PER_ROUND + graph.nodes().len() / 8);
         let thorough = thorough || self.debt == 0;
         let fresh = graph.tree.worlds().skip(self.settled_worlds);
@@ -117,14 +123,13 @@ impl Modal {
             let id = branch.boxes[position];
             let (from, View::Box(modality, body)) = (graph.node(id).world, graph.view(id)) else { continue };
             if !graph.is_true(id)
+                || graph.is_idle(modality, body)
                 || graph.formulas.is_literal(body)
                 || is_rule(&graph.formulas, graph.node(id).formula)
             {
                 continue;
             }
-            if graph.is_idle(modality, body) {
-                successors.push(from);
-            } else if self.applied.insert(id) || thorough {
+            if self.applied.insert(id) || thorough {
                 successors.extend(branch.successors(modality, from));
             } else {
                 successors
@@ -163,7 +168,6 @@ impl Modal {
             let id = branch.generators[position];
             let Node { formula, world, generation, .. } = *graph.node(id);
             if let View::Diamond(modality, body) = graph.view(id)
-                && !graph.is_idle(modality, body)
                 && (generation > 0 && Self::is_met(graph, branch, modality, body, world)?
                     || Self::add_clash(graph, branch, id, modality, formula, world))
             {
@@ -232,7 +236,8 @@ impl Modal {
                 modalities.push(modality);
             }
         }
-        for world in branch.worlds().filter(|_| !boxes.is_empty()).collect::<Vec<_>>() {
+        let could_matter = !boxes.is_empty() || graph.task.has_modalities && !branch.foralls.is_empty();
+        for world in branch.worlds().filter(|_| could_matter).collect::<Vec<_>>() {
             for &serial in &frame.serial {
                 branch.effort.step()?;
                 if branch.successors(serial, world).next().is_some() {
@@ -273,9 +278,7 @@ impl Lack {
             let body = graph.expand(generator)?;
             match graph.view(body) {
                 View::Exists(_) => generator = body,
-                View::Diamond(modality, inner) if self.cost == 0 || graph.is_idle(modality, inner) => {
-                    generator = body
-                }
+                View::Diamond(..) if self.cost == 0 => generator = body,
                 _ => {}
             }
         }

@@ -7,6 +7,7 @@ use mmlp_runtime::{IdHasher, IdMap};
 
 use super::branch::Branch;
 use super::graph::{Generation, Graph, NodeId};
+use super::hints::Hints;
 use super::knowledge::{Worlds, only};
 use super::matching::{Collector, Matcher, Prices};
 use super::rules::{self, Rule};
@@ -147,7 +148,7 @@ impl Quantifiers<'_> {
         for clause in rules.iter().flat_map(|rule| &rule.clauses) {
             self.rule_bytes += 256 + clause.elements.len() * 64;
             let mut pending: Vec<_> =
-                clause.elements.iter().flat_map(|element| terms.arguments(element.atom)).copied().collect();
+                clause.literals.iter().flat_map(|literal| terms.arguments(literal.0)).copied().collect();
             pending.extend(clause.conditions.iter().flat_map(|condition| [condition.1, condition.2]));
             while let (Some(term), Some(universe)) = (pending.pop(), &mut graph.universe) {
                 match terms.summary(term).slots {
@@ -170,6 +171,13 @@ impl Quantifiers<'_> {
         let mut universals = Vec::new();
         for id in Self::universals(graph, branch) {
             universals.push((id, self.rules_of(graph, branch, id)?));
+        }
+        let mut hints = Hints::default();
+        for (id, rules) in &universals {
+            let literals = rules.iter().flat_map(|rule| &rule.clauses).flat_map(|clause| &clause.literals);
+            literals.for_each(|&(atom, positive)| {
+                hints.add(&graph.formulas.terms, atom, positive, graph.node(*id).generation)
+            });
         }
         let first = graph.universe.as_ref().and_then(|universe| universe.individuals().next());
         let anyone = first.map_or_else(|| graph.new_witness(), |(_, term)| term);
@@ -199,6 +207,7 @@ impl Quantifiers<'_> {
                         terms: &mut graph.formulas.terms,
                         universe,
                         knowledge,
+                        hints: &hints,
                         prices: self.prices,
                         collector: &mut shortlist,
                         effort: &mut branch.effort,

@@ -39,6 +39,8 @@ pub struct Element {
 #[derive(Clone, Default)]
 pub struct Clause {
     pub elements: Vec<Element>,
+    /// All its literals, with those that hold an existential variable: each atom and sign.
+    pub literals: Vec<(Term, bool)>,
     /// Built-ins that have to be facts.
     pub conditions: Vec<(Builtin, Term, Term)>,
     /// Whether it has a further part that no atom can falsify.
@@ -127,6 +129,7 @@ impl Clause {
             .elements
             .extend(other.elements.iter().filter(|element| !self.elements.contains(element)).cloned());
         joined.conditions.extend(&other.conditions);
+        joined.literals.extend(other.literals.iter().take(MOST_ELEMENTS.saturating_sub(self.literals.len())));
         joined.opaque |= other.opaque;
         joined.slots |= other.slots;
         if joined.elements.len().max(joined.conditions.len()) > MOST_ELEMENTS {
@@ -145,7 +148,7 @@ impl Clause {
             .retain(|&(_, left, right)| (terms.summary(left).slots | terms.summary(right).slots) & !own == 0);
         self.opaque |= self.conditions.len() < before;
         let mut pending: Vec<_> =
-            self.elements.iter().flat_map(|element| terms.arguments(element.atom)).collect();
+            self.literals.iter().flat_map(|literal| terms.arguments(literal.0)).collect();
         while let Some(&term) = pending.pop() {
             let (slots, arguments) = (terms.summary(term).slots, terms.arguments(term));
             if slots != 0 && !self.compounds.contains(&term) && self.compounds.len() < MOST_ELEMENTS {
@@ -184,6 +187,7 @@ impl Reader<'_> {
                 let opaque = slots & self.unknown != 0;
                 vec![Clause {
                     elements: Vec::from_iter((!opaque).then_some(element)),
+                    literals: vec![(atom, positive)],
                     opaque,
                     slots,
                     ..Clause::default()
@@ -201,12 +205,9 @@ impl Reader<'_> {
                 let mut all: Vec<_> = parts.into_iter().flat_map(|part| self.clauses(part)).collect();
                 // Those that say nothing would all trigger the same instances.
                 let is_blank = |clause: &Clause| clause.elements.is_empty() && clause.opaque;
-                let blank = all
-                    .iter()
-                    .filter(|clause| is_blank(clause))
-                    .fold(None, |slots, clause| Some(slots.unwrap_or(0) | clause.slots));
-                all.retain(|clause| !is_blank(clause));
-                all.extend(blank.map(|slots| Clause { opaque: true, slots, ..Clause::default() }));
+                let blank =
+                    all.extract_if(.., |clause| is_blank(clause)).reduce(|left, right| left.join(&right));
+                all.extend(blank);
                 all
             }
             View::Or => parts.into_iter().fold(vec![Clause::default()], |so_far, part| {
