@@ -17,6 +17,8 @@ use crate::refutation::Refutation;
 pub const MOST_TARGETS: usize = 5000;
 /// The most places of one answer at which it is generalised.
 const MOST_PLACES: usize = 24;
+/// The most occurrences of one subterm among which every choice is tried.
+const MOST_OCCURRENCES: usize = 4;
 /// How long a proved answer waits, at least, for more general conjectures to be settled.
 const HOLD: Duration = Duration::from_millis(250);
 
@@ -52,14 +54,14 @@ impl Conjectures {
         let mut this = Self { terms, list, listed, held, exhaustive: false, started: Instant::now() };
         let count = task.answer_variables();
         let fresh: Vec<_> = (0..count as u32).map(|number| this.terms.leaf(Head::Residual(number))).collect();
-        this.add(this.terms.write(&fresh, |_, _| false));
+        this.add(this.terms.write(&fresh, |_| false));
         // Without functions, a term that the problem does not write is as good as a fresh constant.
         let choices = [fresh, task.ground_terms().collect()].concat();
         let is_few = choices.len().checked_pow(count as u32).is_some_and(|all| all <= MOST_TARGETS);
         this.exhaustive = count == 0 || is_few && !task.has_functions() && !task.has_comparisons;
         if this.exhaustive {
             for values in tuples(&vec![choices; count]) {
-                this.add(this.terms.write(&values, |_, _| false));
+                this.add(this.terms.write(&values, |_| false));
             }
         }
         this
@@ -80,6 +82,10 @@ impl Conjectures {
     /// Whether each one is refuted, or covered by the board.
     pub fn are_settled(&self) -> bool {
         self.held.is_empty() && self.open().next().is_none()
+    }
+
+    pub fn is_holding(&self) -> bool {
+        !self.held.is_empty()
     }
 
     pub fn listed(&self) -> &HashSet<Answer> {
@@ -116,15 +122,24 @@ impl Conjectures {
         }
     }
 
-    /// Adds what comes of putting a new variable for one subterm: at one place, or wherever it stands.
+    /// Adds what comes of putting a new variable for one subterm, at some or all of the places where it stands.
     fn add_generalisations(&mut self, position: usize) {
         let values = self.list[position].values.clone();
-        let mut pending: Vec<_> = values.iter().rev().copied().collect();
-        for place in 0..MOST_PLACES {
-            let Some(subterm) = pending.pop() else { break };
+        let (mut pending, mut places): (Vec<_>, _) = (values.iter().rev().copied().collect(), Vec::new());
+        while let Some(subterm) = pending.pop().filter(|_| places.len() < MOST_PLACES) {
             pending.extend(self.terms.arguments(subterm).iter().rev());
-            self.add(self.terms.write(&values, |_, term| term == subterm));
-            self.add(self.terms.write(&values, |at, _| at == place));
+            places.push(subterm);
+        }
+        for &subterm in &places {
+            self.add(self.terms.write(&values, |term| term == subterm));
+            let count = places.iter().filter(|&&other| other == subterm).count().min(MOST_OCCURRENCES);
+            for chosen in 1..1_u32 << count {
+                let mut rest = chosen << 1;
+                self.add(self.terms.write(&values, |term| {
+                    rest >>= u32::from(term == subterm);
+                    term == subterm && rest & 1 == 1
+                }));
+            }
         }
     }
 

@@ -88,7 +88,7 @@ impl<'a> Finder<'a> {
         shapes.push(self.formulas.terms.leaf(Head::Slot(0)));
         let choices = vec![shapes; variables];
         let region = |values: Vec<Term>| {
-            let mut region = self.formulas.terms.write(&values, |_, _| false);
+            let mut region = self.formulas.terms.write(&values, |_| false);
             let variables =
                 region.0.iter_mut().filter(|token| matches!(token, crate::answer::Token::Variable(_)));
             variables.zip(0..).for_each(|(token, number)| *token = crate::answer::Token::Variable(number));

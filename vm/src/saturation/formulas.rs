@@ -18,20 +18,24 @@ impl Formula {
     pub const TRUE: Formula = Formula(0);
     pub const FALSE: Formula = Formula(1);
 
+    #[inline]
     fn node(self) -> u32 {
         self.0 >> 1
     }
 
     /// The same for a formula and its negation.
+    #[inline]
     pub fn index(self) -> usize {
         self.node() as usize
     }
 
+    #[inline]
     pub fn is_negated(self) -> bool {
         self.0 & 1 == 1
     }
 
     /// Negates it unless `positive`.
+    #[inline]
     pub fn signed(self, positive: bool) -> Self {
         Self(self.0 ^ u32::from(!positive))
     }

@@ -14,6 +14,7 @@ use super::tree::World;
 pub struct Modality(u32);
 
 impl Modality {
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -129,6 +130,7 @@ impl Frame {
         (0..self.names.len() as u32).map(Modality)
     }
 
+    #[inline]
     pub fn properties(&self, modality: Modality) -> Properties {
         self.properties[modality.index()]
     }

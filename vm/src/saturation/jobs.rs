@@ -159,7 +159,7 @@ impl Harvest<'_> {
 impl<'a> Job<'a> for Harvest<'a> {
     fn work(&mut self, shared: &mut Shared<'a>, deadline: Instant) -> Work<Turn> {
         let listed = shared.conjectures.listed().len();
-        if self.spent || listed > MOST_TARGETS {
+        if self.spent || shared.conjectures.is_holding() || listed > MOST_TARGETS {
             return Ok(Turn::Idle);
         }
         let mut tableau = match self.tableau.take() {
@@ -228,7 +228,7 @@ impl<'a> Prover<'a> {
         self.next = position + 1;
         let search: Box<dyn Search> = match self.method {
             Method::Tableau(order) => Box::new(Tableau::new(shared.task, answer, order)?),
-            Method::Layers => Box::new(Layers::new(shared.task, answer)),
+            Method::Layers => Box::new(Layers::new(shared.task, answer)?),
         };
         Ok(Some(Attempt { position, search, spent: Duration::ZERO }))
     }

@@ -51,3 +51,35 @@ fn knob(name: &str, default: u32) -> u32 {
     });
     knobs.iter().find(|knob| knob.0 == name).map_or(default, |knob| knob.1)
 }
+
+fn show(task: &Task, f: &formulas::Formulas, x: formulas::Formula) -> String {
+    use formulas::View::*;
+    fn term(task: &Task, t: &terms::Terms, x: terms::Term) -> String {
+        let h = match t.head(x) {
+            terms::Head::Function(n) | terms::Head::Predicate(n) => {
+                task.problem.query.syntax.text(n).replace("qmltp", "")
+            }
+            terms::Head::Witness(n) => format!("c{n}"),
+            terms::Head::Bound(n) => format!("#{n}"),
+            o => format!("{o:?}"),
+        };
+        if t.arguments(x).is_empty() {
+            h
+        } else {
+            format!("{h}({})", t.arguments(x).iter().map(|&a| term(task, t, a)).collect::<Vec<_>>().join(","))
+        }
+    }
+    let parts = |s| format!("({})", f.parts(x).map(|p| show(task, f, p)).collect::<Vec<_>>().join(s));
+    match f.view(x) {
+        Literal { atom, positive } => {
+            format!("{}{}", if positive { "" } else { "~" }, term(task, &f.terms, atom))
+        }
+        Builtin(..) => "builtin".into(),
+        And => parts(" & "),
+        Or => parts(" | "),
+        Forall(b) => format!("A {}", show(task, f, b)),
+        Exists(b) => format!("E {}", show(task, f, b)),
+        Box(_, b) => format!("[]{}", show(task, f, b)),
+        Diamond(_, b) => format!("<>{}", show(task, f, b)),
+    }
+}

@@ -22,8 +22,18 @@ const SPRINT: Duration = Duration::from_millis(100);
 const REST_PER_WORK: u32 = 15;
 const NAP: Duration = Duration::from_millis(5);
 
-const BALANCED: Prices =
-    Prices { split: 2, new_term: 2, subterm: 1, hint: 1, guess: 3, conflict_discount: 1, program: 1 };
+const BALANCED: Prices = Prices {
+    split: 2,
+    new_term: 2,
+    subterm: 0,
+    subgoal: 0,
+    further_term: 0,
+    fatigue: 2,
+    hint: 1,
+    guess: 3,
+    conflict_discount: 1,
+    program: 1,
+};
 
 struct Entry<'a> {
     job: Box<dyn Job<'a> + 'a>,
@@ -48,6 +58,9 @@ fn jobs<'a>(task: &Task, exhaustive: bool) -> Vec<Entry<'a>> {
         new_term: knob("NEW", BALANCED.new_term),
         subterm: knob("SUB", BALANCED.subterm),
         hint: knob("HINT", BALANCED.hint),
+        subgoal: knob("GOAL", BALANCED.subgoal),
+        further_term: knob("MORE", BALANCED.further_term),
+        fatigue: knob("FAT", BALANCED.fatigue),
         guess: knob("GUESS", BALANCED.guess),
         conflict_discount: knob("DISC", BALANCED.conflict_discount),
         program: knob("PROG", BALANCED.program),
@@ -57,7 +70,7 @@ fn jobs<'a>(task: &Task, exhaustive: bool) -> Vec<Entry<'a>> {
         add(2, Box::new(Refuter::new(true)));
     }
     if Layers::suits(task) {
-        add(knob("L", 8), prover(Method::Layers));
+        add(knob("L", if task.has_quantifiers { 1 } else { 8 }), prover(Method::Layers));
     }
     add(knob("T", 4), prover(Method::Tableau(Order::Fair(prices))));
     if task.has_modalities && !task.has_quantifiers {
@@ -103,12 +116,12 @@ pub fn run<'a>(task: &'a Task<'a>, board: &'a dyn Board) -> Work<(Ending, Option
     let mut entries = jobs(task, conjectures.is_exhaustive());
     let mut shared = Shared { task, board, answers: Vec::new(), conjectures, surveyed: false, model: None };
     let (resting, mut worked) = (suits_machine(task), Duration::ZERO);
-    let mut seen = (0, 0);
+    let mut seen = (0, 0, false);
     loop {
         task.budget.check()?;
         shared.conjectures.offer(board, entries.iter().all(|entry| entry.idle));
         shared.answers.extend(board.answers_from(shared.answers.len()));
-        let now = (shared.answers.len(), shared.conjectures.listed().len());
+        let now = (shared.answers.len(), shared.conjectures.listed().len(), shared.conjectures.is_holding());
         if std::mem::replace(&mut seen, now) != now {
             shared.conjectures.close_covered(board);
             let least = entries.iter().filter(|entry| !entry.idle).map(|entry| entry.charged).min();

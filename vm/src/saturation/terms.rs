@@ -11,6 +11,7 @@ use crate::answer::{Answer, Token};
 pub struct Term(u32);
 
 impl Term {
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -34,6 +35,8 @@ pub enum Head {
 }
 
 pub const SLOTS: u32 = u64::BITS;
+/// A walk over a smaller term needs no check of the stack.
+const SHALLOW: u32 = 32;
 
 #[derive(Clone, Copy, Default)]
 pub struct Summary {
@@ -142,8 +145,8 @@ impl Terms {
     }
 
     /// Spells out `values`. What the language cannot name becomes a variable, and so does each subterm that
-    /// `abstracted` picks by its position and itself.
-    pub fn write(&self, values: &[Term], abstracted: impl Fn(usize, Term) -> bool) -> Answer {
+    /// `abstracted` picks, in reading order.
+    pub fn write(&self, values: &[Term], mut abstracted: impl FnMut(Term) -> bool) -> Answer {
         let mut pending: Vec<_> = values.iter().rev().copied().collect();
         let (mut tokens, mut variables) = (Vec::new(), Vec::new());
         let mut variable = |key: (Term, bool)| {
@@ -155,7 +158,7 @@ impl Terms {
         };
         while let Some(term) = pending.pop() {
             tokens.push(match self.head(term) {
-                _ if abstracted(tokens.len(), term) => variable((term, true)),
+                _ if abstracted(term) => variable((term, true)),
                 Head::Function(name) => {
                     pending.extend(self.arguments(term).iter().rev());
                     Token::Apply(name, self.arguments(term).len() as u32)
@@ -170,6 +173,7 @@ impl Terms {
 
     /// Extends `bindings`, one for each slot, so that `pattern` becomes `term`. `bound` has the slots that
     /// hold a value.
+    #[inline]
     pub fn matches(&self, pattern: Term, term: Term, bindings: &mut [Term], bound: &mut u64) -> bool {
         match self.head(pattern) {
             Head::Slot(slot) if *bound >> slot & 1 == 1 => bindings[slot as usize] == term,
@@ -179,13 +183,14 @@ impl Terms {
                 true
             }
             _ if self.summary(pattern).slots == 0 => pattern == term,
-            head => {
-                let (left, right) = (self.arguments(pattern), self.arguments(term));
-                head == self.head(term)
-                    && left.len() == right.len()
-                    && deep(|| left.iter().zip(right).all(|(&a, &b)| self.matches(a, b, bindings, bound)))
-            }
+            head => head == self.head(term) && self.arguments_match(pattern, term, bindings, bound),
         }
+    }
+
+    fn arguments_match(&self, pattern: Term, term: Term, bindings: &mut [Term], bound: &mut u64) -> bool {
+        let (left, right) = (self.arguments(pattern), self.arguments(term));
+        let mut all = || (0..left.len()).all(|at| self.matches(left[at], right[at], bindings, bound));
+        left.len() == right.len() && if self.summary(pattern).size < SHALLOW { all() } else { deep(all) }
     }
 
     /// `pattern` under `bindings`, which cover its slots.

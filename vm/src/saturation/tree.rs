@@ -9,6 +9,7 @@ pub struct World(pub u32);
 impl World {
     pub const ROOT: World = World(0);
 
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }

@@ -1,9 +1,11 @@
-//! Solves one world at a time, for problems with no quantifier and no walk against an edge.
+//! Solves one world at a time, for problems with no walk against an edge. Where there are quantifiers it only
+//! looks for a model with one individual.
 //!
 //! There a child's fate depends only on what its parent demands of it. So a failure is a lemma about the
 //! parent's boxes and diamonds that holds in every world, and a success serves wherever no more is demanded.
 //! Deeply nested formulas, whose tableau has exponentially many worlds, often need few of either.
 
+mod collapse;
 mod gallery;
 mod layer;
 mod unfolding;
@@ -12,6 +14,7 @@ use std::time::Instant;
 
 use mmlp_runtime::{IdMap, deep};
 
+use self::collapse::Collapse;
 use self::gallery::Gallery;
 use self::layer::{Demand, Layer, Lemma};
 use super::effort::{Effort, Work};
@@ -59,21 +62,27 @@ pub struct Layers<'a> {
 
 impl<'a> Layers<'a> {
     pub fn suits(task: &Task) -> bool {
-        task.has_modalities && !task.has_quantifiers && !task.frame.has_converse
+        task.has_modalities && !task.frame.has_converse && !(task.has_quantifiers && task.has_comparisons)
     }
 
-    pub fn new(task: &'a Task<'a>, answer: &Answer) -> Self {
+    pub fn new(task: &'a Task<'a>, answer: &Answer) -> Work<Self> {
         let mut formulas = task.formulas.clone();
         let (answer, denial) = task.denial(&mut formulas, answer);
         let mut roots = [&task.statements[..], &[denial]].concat();
+        let mut effort = Effort::new(&task.budget);
+        if task.has_quantifiers {
+            let mut collapse =
+                Collapse { formulas: &mut formulas, effort: &mut effort, images: IdMap::default() };
+            roots = roots.into_iter().map(|root| collapse.of(root)).collect::<Work<_>>()?;
+        }
         roots.sort_unstable();
         roots.dedup();
         // Where boxes persist, every depth meets the same formulas, and should share its lemmas.
         let persistent = task.frame.modalities().any(|modality| task.frame.properties(modality).transitive);
         let last_layer = if persistent || super::knob("SINGLE", 0) == 1 { 0 } else { MOST_LAYERS };
         let (layers, gallery, passages) = Default::default();
-        let (deadline, effort) = (Instant::now(), Effort::new(&task.budget));
-        Self { task, formulas, answer, roots, layers, last_layer, gallery, passages, deadline, effort }
+        let deadline = Instant::now();
+        Ok(Self { task, formulas, answer, roots, layers, last_layer, gallery, passages, deadline, effort })
     }
 
     fn passage(&mut self, boxed: Modality, edge: Modality) -> Work<Passage> {
@@ -195,6 +204,7 @@ impl<'a> Search<'a> for Layers<'a> {
         self.deadline = deadline;
         Ok(match self.solve(&self.roots.clone(), 0)? {
             Outcome::Paused => Progress::Going,
+            Outcome::Impossible(_) if self.task.has_quantifiers => Progress::Stuck,
             Outcome::Impossible(blamed) => {
                 self.roots = blamed;
                 Progress::Proved
@@ -202,7 +212,8 @@ impl<'a> Search<'a> for Layers<'a> {
             // Schemes that passages do not capture may spoil the model.
             Outcome::Found(root) => {
                 let (worlds, edges, facts) = self.gallery.reachable(&self.formulas, root);
-                term_model(self.task, self.formulas.clone(), worlds, edges, facts)?
+                let named = self.task.ground_terms().filter(|_| !self.task.has_quantifiers);
+                term_model(self.task, self.formulas.clone(), named, worlds, edges, facts)?
                     .map_or(Progress::Stuck, Progress::Model)
             }
         })

@@ -19,7 +19,7 @@ use crate::saturation::tree::{Tree, World};
 /// How far-fetched something is: the cost of the step that brought it in.
 pub type Generation = u32;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct NodeId(u32);
 
 #[derive(Clone)]

@@ -75,6 +75,7 @@ impl Knowledge {
         bits(worlds).fold(0, |all, bit| all | self.relations[modality.index()].successors[bit])
     }
 
+    #[inline]
     fn predecessors(&self, modality: Modality, worlds: Worlds) -> Worlds {
         bits(worlds).fold(0, |all, bit| all | self.relations[modality.index()].predecessors[bit])
     }
@@ -115,6 +116,13 @@ impl Knowledge {
         }
     }
 
+    /// The literals that are known anywhere: each atom and sign.
+    pub fn literals(&self) -> impl Iterator<Item = (Term, bool)> + '_ {
+        let signed = self.touched.iter().flat_map(|&atom| [(atom, false), (atom, true)]);
+        signed.filter(|&(atom, positive)| self.extent(atom, positive) != Extent::default())
+    }
+
+    #[inline]
     fn extent(&self, atom: Term, positive: bool) -> Extent {
         self.extents.get(atom.index()).map_or(Extent::default(), |extents| extents[usize::from(positive)])
     }

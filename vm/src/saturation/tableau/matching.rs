@@ -10,6 +10,7 @@ use super::graph::Generation;
 use super::hints::{Hints, follow};
 use super::knowledge::{Knowledge, Worlds, bits};
 use super::rules::{Clause, Element};
+use super::shortlist::Shortlist;
 use super::universe::Universe;
 use crate::saturation::builtins::{self, Value};
 use crate::saturation::effort::{Effort, Work};
@@ -20,7 +21,13 @@ use crate::saturation::terms::{Head, SLOTS, Term, Terms};
 pub struct Prices {
     /// Each open literal after the first.
     pub split: Generation,
+    /// An open negative literal: a subgoal, where a positive one is a consequence.
+    pub subgoal: Generation,
+    /// The first term that does not exist yet, and each further one.
     pub new_term: Generation,
+    pub further_term: Generation,
+    /// Each fourfold of the instances that the rule has had, so that prolific rules leave room for the others.
+    pub fatigue: Generation,
     /// Binding variables by a term that exists.
     pub subterm: Generation,
     /// Binding variables as a literal of another rule suggests.
@@ -31,22 +38,6 @@ pub struct Prices {
     pub conflict_discount: Generation,
     /// The generation of the program's own atoms. The query's is 0.
     pub program: Generation,
-}
-
-/// Takes the instances that the matcher finds.
-pub trait Collector {
-    /// Dearer instances are not wanted.
-    fn limit(&self) -> Generation;
-    /// Hears that an instance of at least this cost was passed over.
-    fn pass(&mut self, cost: Generation);
-    fn take(
-        &mut self,
-        terms: &Terms,
-        values: &[Term],
-        worlds: Worlds,
-        cost: Generation,
-        generation: Generation,
-    );
 }
 
 #[derive(Clone, Copy)]
@@ -62,15 +53,16 @@ struct State {
     /// Whatever lies under an inner quantifier counts as one open literal.
     inner_open: bool,
     surcharge: Generation,
+    fatigue: Generation,
 }
 
-pub struct Matcher<'a, C> {
+pub struct Matcher<'a, 's, 'v> {
     pub terms: &'a mut Terms,
     pub universe: &'a Universe,
     pub knowledge: &'a Knowledge,
     pub hints: &'a Hints,
     pub prices: Prices,
-    pub collector: &'a mut C,
+    pub shortlist: &'a mut Shortlist<'s, 'v>,
     pub effort: &'a mut Effort,
     pub clause: &'a Clause,
     pub variables: u32,
@@ -81,8 +73,8 @@ pub struct Matcher<'a, C> {
     pub steps: u32,
 }
 
-impl<'a, C: Collector> Matcher<'a, C> {
-    pub fn run(&mut self, worlds: Worlds, generation: Generation) -> Work<()> {
+impl Matcher<'_, '_, '_> {
+    pub fn run(&mut self, worlds: Worlds, generation: Generation, instances: u32) -> Work<()> {
         let all = |count: usize| (1_u64 << count) - 1;
         self.extend(State {
             pending: all(self.clause.elements.len()),
@@ -94,6 +86,7 @@ impl<'a, C: Collector> Matcher<'a, C> {
             open: u32::from(self.clause.opaque),
             inner_open: false,
             surcharge: 0,
+            fatigue: (1 + instances / crate::saturation::knob("FB", 8)).ilog2() * self.prices.fatigue / 2,
         })
     }
 
@@ -101,15 +94,15 @@ impl<'a, C: Collector> Matcher<'a, C> {
         let base = state.generation + state.surcharge;
         match state.open + u32::from(state.inner_open) {
             0 => base.saturating_sub(self.prices.conflict_discount),
-            open => base + 1 + (open - 1) * self.prices.split,
+            open => base + state.fatigue + 1 + (open - 1) * self.prices.split,
         }
     }
 
     fn is_too_dear(&mut self, state: &State) -> bool {
         let cost = self.cost(state);
-        let too_dear = cost > self.collector.limit();
+        let too_dear = cost > self.shortlist.limit();
         if too_dear {
-            self.collector.pass(cost);
+            self.shortlist.pass(cost);
         }
         too_dear
     }
@@ -131,15 +124,8 @@ impl<'a, C: Collector> Matcher<'a, C> {
             }
         }
         let candidates = |position: usize| {
-            (
-                self.universe.candidates(
-                    self.terms,
-                    clause.elements[position].atom,
-                    &self.bindings,
-                    state.bound,
-                ),
-                position,
-            )
+            let Element { atom, positive, .. } = clause.elements[position];
+            (self.universe.candidates(self.terms, atom, !positive, &self.bindings, state.bound), position)
         };
         match bits(state.pending).map(candidates).min_by_key(|(atoms, _)| atoms.len()) {
             Some((atoms, position)) => self.match_element(state, position, atoms),
@@ -154,6 +140,7 @@ impl<'a, C: Collector> Matcher<'a, C> {
     fn left_open(&self, mut state: State, element: &Element) -> State {
         if element.slots & !self.own_slots == 0 {
             state.open += 1;
+            state.surcharge += if element.positive { 0 } else { self.prices.subgoal };
         } else {
             state.inner_open = true;
         }
@@ -186,6 +173,9 @@ impl<'a, C: Collector> Matcher<'a, C> {
         state.pending &= !(1 << position);
         self.steps = self.steps.saturating_sub(atoms.len() as u32 / 16);
         for &atom in atoms {
+            if self.steps == 0 || self.is_too_dear(&self.meeting(state, atom)) {
+                continue;
+            }
             let worlds = state.worlds & self.knowledge.failing(element, atom);
             let mut bound = state.bound;
             if worlds != 0 && self.terms.matches(element.atom, atom, &mut self.bindings, &mut bound) {
@@ -235,7 +225,7 @@ impl<'a, C: Collector> Matcher<'a, C> {
         }
         for &compound in &clause.compounds {
             if self.terms.summary(compound).slots >> slot & 1 == 1 {
-                for &term in universe.candidates(self.terms, compound, &self.bindings, state.bound) {
+                for &term in universe.candidates(self.terms, compound, true, &self.bindings, state.bound) {
                     let mut bound = state.bound;
                     if self.terms.matches(compound, term, &mut self.bindings, &mut bound) {
                         self.extend(State { bound, ..self.meeting(by_subterm, term) })?;
@@ -271,6 +261,7 @@ impl<'a, C: Collector> Matcher<'a, C> {
     }
 
     fn finish(&mut self, mut state: State) {
+        let mut price = self.prices.new_term;
         for &compound in &self.clause.compounds {
             match self
                 .terms
@@ -278,13 +269,13 @@ impl<'a, C: Collector> Matcher<'a, C> {
                 .and_then(|term| self.universe.generation(term))
             {
                 Some(generation) => state.generation = state.generation.max(generation),
-                None => state.surcharge += self.prices.new_term,
+                None => state.surcharge += std::mem::replace(&mut price, self.prices.further_term),
             }
         }
         if !self.is_too_dear(&state) {
             let cost = self.cost(&state);
             let values = &self.bindings[..self.variables as usize];
-            self.collector.take(self.terms, values, state.worlds, cost, cost.max(state.generation + 1));
+            self.shortlist.take(self.terms, values, state.worlds, cost, cost.max(state.generation + 1));
         }
     }
 }

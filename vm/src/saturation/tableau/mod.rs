@@ -12,6 +12,7 @@ mod matching;
 mod modal;
 mod quantifiers;
 mod rules;
+mod shortlist;
 mod universe;
 
 use std::time::{Duration, Instant};
@@ -86,7 +87,7 @@ impl<'a> Tableau<'a> {
     /// The first `count` values as an answer, unless they are too large to spell out.
     fn suspect(terms: &Terms, values: &[Term], count: usize) -> Option<Answer> {
         let is_small = |values: &&[Term]| values.iter().all(|&value| terms.summary(value).size < 1000);
-        values.get(..count).filter(is_small).map(|values| terms.write(values, |_, _| false))
+        values.get(..count).filter(is_small).map(|values| terms.write(values, |_| false))
     }
 
     fn empty(task: &'a Task<'a>, order: Order, first_order: bool, logged: bool) -> Self {
@@ -188,10 +189,12 @@ impl<'a> Tableau<'a> {
                     lacks.len()
                 );
             }
-            match next {
-                _ if graph.size > before => return Ok(Progress::Going),
-                Some(next) => self.level = self.level.max(next),
-                None => break,
+            self.level = self.level.max(next.unwrap_or(0));
+            if graph.size > before {
+                return Ok(Progress::Going);
+            }
+            if next.is_none() {
+                break;
             }
         }
         self.modal.apply_boxes(graph, branch, true)?;

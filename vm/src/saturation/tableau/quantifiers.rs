@@ -1,103 +1,45 @@
 //! Chooses and adds the instances of the true universal quantifiers.
 
-use std::hash::BuildHasher;
 use std::rc::Rc;
 
-use mmlp_runtime::{IdHasher, IdMap};
+use mmlp_runtime::IdMap;
 
 use super::branch::Branch;
 use super::graph::{Generation, Graph, NodeId};
 use super::hints::Hints;
 use super::knowledge::{Worlds, only};
-use super::matching::{Collector, Matcher, Prices};
+use super::matching::{Matcher, Prices};
 use super::rules::{self, Rule};
+use super::shortlist::{Candidate, Key, Shortlist, Veto};
 use crate::saturation::closure::Edge;
 use crate::saturation::effort::Work;
 use crate::saturation::formulas::{Formula, View};
-use crate::saturation::terms::{SLOTS, Term, Terms};
+use crate::saturation::terms::{SLOTS, Term};
 use crate::saturation::trace::Choice;
 use crate::saturation::tree::World;
 
 /// One clause with many variables must not take up a whole round.
 const STEPS_PER_CLAUSE: u32 = 20_000;
 
-/// Says which values a node's first variables must not take.
-pub type Veto<'a> = (NodeId, Box<dyn Fn(&Terms, &[Term]) -> bool + 'a>);
+/// A rule rests for a round for each so many steps that its matching took, unless nothing else is to be done.
+const STEPS_PER_REST: u32 = 1000;
+/// A fair price for one instance.
+const STEPS_PER_INSTANCE: u32 = 2000;
+/// How many instances a round may add, besides a share of those there are.
+const LEAST_ROOM: usize = 40;
 
-/// The hash of a node, one of its rules and values. A collision could cost a proof, never make one.
-type Key = u64;
-
-struct Candidate {
-    key: Key,
-    node: NodeId,
-    rule: usize,
-    values: Box<[Term]>,
-    worlds: Worlds,
-    cost: Generation,
-    generation: Generation,
-}
-
-/// The cheapest new instances of one round.
-struct Shortlist<'a, 'v> {
-    done: &'a IdMap<Key, Worlds>,
-    veto: Option<&'a Veto<'v>>,
-    source: (NodeId, usize),
-    candidates: Vec<Candidate>,
-    costs: IdMap<Key, Generation>,
-    room: usize,
-    limit: Generation,
-    passed: Option<Generation>,
-}
-
-impl Shortlist<'_, '_> {
-    fn trim(&mut self) {
-        self.candidates.sort_by_key(|candidate| candidate.cost);
-        if let Some(first_out) = self.candidates.get(self.room) {
-            self.limit = first_out.cost.saturating_sub(1);
-            self.candidates.truncate(self.room);
-        }
-    }
-}
-
-impl Collector for Shortlist<'_, '_> {
-    fn limit(&self) -> Generation {
-        self.limit
-    }
-
-    fn pass(&mut self, cost: Generation) {
-        self.passed = Some(self.passed.map_or(cost, |passed| passed.min(cost)));
-    }
-
-    fn take(
-        &mut self,
-        terms: &Terms,
-        values: &[Term],
-        worlds: Worlds,
-        cost: Generation,
-        generation: Generation,
-    ) {
-        let (node, rule) = self.source;
-        let hash = IdHasher::default().hash_one((node, rule, values));
-        let key = hash ^ hash >> 29;
-        let worlds = worlds & !self.done.get(&key).unwrap_or(&0);
-        if worlds == 0
-            || self.costs.get(&key).is_some_and(|&known| known <= cost)
-            || self.veto.is_some_and(|(vetoed, forbids)| *vetoed == node && forbids(terms, values))
-        {
-            return;
-        }
-        self.costs.insert(key, cost);
-        self.candidates.push(Candidate { key, node, rule, values: values.into(), worlds, cost, generation });
-        if self.candidates.len() >= 2 * self.room {
-            self.trim();
-        }
-    }
+#[derive(Clone, Copy, Default)]
+struct History {
+    instances: u32,
+    rests_until: u32,
 }
 
 pub struct Quantifiers<'a> {
     prices: Prices,
     pub veto: Option<Veto<'a>>,
     rules: IdMap<Formula, Rc<[Rule]>>,
+    histories: IdMap<(NodeId, usize), History>,
+    round: u32,
     done: IdMap<Key, Worlds>,
     /// Instances that hold only while some further world exists.
     fragile: Vec<Key>,
@@ -107,8 +49,18 @@ pub struct Quantifiers<'a> {
 
 impl Quantifiers<'_> {
     pub fn new(prices: Prices) -> Self {
-        let (veto, rules, done, fragile) = Default::default();
-        Self { prices, veto, rules, done, fragile, steps_per_clause: STEPS_PER_CLAUSE, rule_bytes: 0 }
+        let (veto, rules, histories, round, done, fragile) = Default::default();
+        Self {
+            prices,
+            veto,
+            rules,
+            histories,
+            round,
+            done,
+            fragile,
+            steps_per_clause: STEPS_PER_CLAUSE,
+            rule_bytes: 0,
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -116,6 +68,7 @@ impl Quantifiers<'_> {
     }
 
     pub fn start_round(&mut self, branch: &Branch) {
+        self.round += 1;
         if !branch.same_worlds {
             for key in self.fragile.drain(..) {
                 self.done.remove(&key);
@@ -160,85 +113,114 @@ impl Quantifiers<'_> {
         Ok(self.rules.entry(formula).or_insert(rules.into()).clone())
     }
 
-    /// Adds the cheapest instances that cost at most `level`. If it finds none, it gives the level at which
-    /// there may be some.
+    /// Adds the cheapest instances that cost at most `level`, and gives the level to go on with. That is
+    /// `None` if the branch satisfies every instance.
     pub fn instantiate(
         &mut self,
         graph: &mut Graph,
         branch: &mut Branch,
         level: Generation,
     ) -> Work<Option<Generation>> {
-        let mut universals = Vec::new();
+        let (mut universals, mut hints) = (Vec::new(), Hints::default());
         for id in Self::universals(graph, branch) {
-            universals.push((id, self.rules_of(graph, branch, id)?));
-        }
-        let mut hints = Hints::default();
-        for (id, rules) in &universals {
-            let literals = rules.iter().flat_map(|rule| &rule.clauses).flat_map(|clause| &clause.literals);
-            literals.for_each(|&(atom, positive)| {
-                hints.add(&graph.formulas.terms, atom, positive, graph.node(*id).generation)
-            });
+            let rules = self.rules_of(graph, branch, id)?;
+            for &(atom, positive) in
+                rules.iter().flat_map(|rule| &rule.clauses).flat_map(|clause| &clause.literals)
+            {
+                hints.add(&graph.formulas.terms, atom, positive, graph.node(id).generation);
+            }
+            universals.push((id, graph.node(id).clone(), rules));
         }
         let first = graph.universe.as_ref().and_then(|universe| universe.individuals().next());
         let anyone = first.map_or_else(|| graph.new_witness(), |(_, term)| term);
-        let sources: Vec<_> = universals.iter().map(|(id, _)| graph.node(*id).clone()).collect();
-        let room = 40 + graph.size / crate::saturation::knob("ROOM", 10) as usize;
+        let room = LEAST_ROOM + graph.size / crate::saturation::knob("ROOM", 10) as usize;
         let (Some(universe), Some(knowledge)) = (&mut graph.universe, &branch.knowledge) else {
             return Ok(None);
         };
         universe.add(&graph.formulas.terms, anyone, 0);
-        let Some(&(first, _)) = universals.first() else { return Ok(None) };
-        let (candidates, costs, passed) = Default::default();
-        let (done, veto) = (&self.done, self.veto.as_ref());
-        let mut shortlist =
-            Shortlist { done, veto, source: (first, 0), candidates, costs, room, limit: level, passed };
-        let mut cut_short = false;
-        for ((id, rules), node) in universals.iter().zip(sources) {
-            for (position, rule) in rules.iter().enumerate() {
-                let worlds = rule.prefix.iter().fold(only(node.world), |worlds, &link| {
-                    match graph.formulas.view(link) {
-                        View::Box(modality, _) => knowledge.successors(modality, worlds),
-                        _ => worlds,
-                    }
-                });
-                shortlist.source = (*id, position);
-                for clause in &rule.clauses {
-                    let mut matcher = Matcher {
-                        terms: &mut graph.formulas.terms,
-                        universe,
-                        knowledge,
-                        hints: &hints,
-                        prices: self.prices,
-                        collector: &mut shortlist,
-                        effort: &mut branch.effort,
-                        clause,
-                        variables: rule.variables,
-                        own_slots: rule.slots(),
-                        bindings: [anyone; SLOTS as usize],
-                        steps: self.steps_per_clause,
-                    };
-                    matcher.run(worlds, node.generation)?;
-                    cut_short |= matcher.steps == 0;
-                }
+        for (atom, positive) in knowledge.literals() {
+            universe.add(&graph.formulas.terms, atom, level);
+            universe.list(&graph.formulas.terms, atom, positive);
+        }
+        let mut shortlist = Shortlist::new(&self.done, self.veto.as_ref(), room, level);
+        let (mut cut_short, mut within_reach, mut total) = (false, 0, 0_u32);
+        for world in branch.worlds() {
+            match graph.places[world.index()].generation {
+                generation if generation <= level => within_reach |= only(world),
+                generation => shortlist.pass(generation),
             }
+        }
+        let rules = universals.iter().flat_map(|(id, node, rules)| {
+            (0..).zip(&rules[..]).map(move |(position, rule)| ((*id, position), node, rule))
+        });
+        let (mut rules, resting): (Vec<_>, Vec<_>) = rules.partition(|(source, ..)| {
+            self.histories.get(source).is_none_or(|history| history.rests_until <= self.round)
+        });
+        let fresh = rules.len();
+        rules.extend(resting);
+        for (position, (source, node, rule)) in rules.into_iter().enumerate() {
+            if position == fresh && !shortlist.candidates.is_empty() {
+                break;
+            }
+            let worlds =
+                rule.prefix.iter().fold(only(node.world), |worlds, &link| match graph.formulas.view(link) {
+                    View::Box(modality, _) => knowledge.successors(modality, worlds),
+                    _ => worlds,
+                });
+            shortlist.source = source;
+            let (history, mut steps) = (self.histories.entry(source).or_default(), 0_u32);
+            for clause in &rule.clauses {
+                let mut matcher = Matcher {
+                    terms: &mut graph.formulas.terms,
+                    universe,
+                    knowledge,
+                    hints: &hints,
+                    prices: self.prices,
+                    shortlist: &mut shortlist,
+                    effort: &mut branch.effort,
+                    clause,
+                    variables: rule.variables,
+                    own_slots: rule.slots(),
+                    bindings: [anyone; SLOTS as usize],
+                    steps: self.steps_per_clause,
+                };
+                matcher.run(worlds & within_reach, node.generation, history.instances)?;
+                cut_short |= matcher.steps == 0;
+                steps = steps.saturating_add(self.steps_per_clause - matcher.steps);
+            }
+            history.rests_until = self.round + steps / crate::saturation::knob("REST", STEPS_PER_REST);
+            total = total.saturating_add(steps);
         }
         shortlist.trim();
         let Shortlist { candidates, passed, .. } = shortlist;
-        if candidates.is_empty() {
-            if cut_short {
-                self.steps_per_clause = self.steps_per_clause.saturating_add(self.steps_per_clause / 2);
-            }
-            return Ok(passed.or(cut_short.then_some(level)));
+        if candidates.is_empty() && cut_short {
+            self.steps_per_clause = self.steps_per_clause.saturating_add(self.steps_per_clause / 2);
+            return Ok(passed.or(Some(level)));
         }
+        // Much matching for few instances means that this level is nearly used up.
+        let is_meagre = candidates.len() * (crate::saturation::knob("YIELD", STEPS_PER_INSTANCE) as usize)
+            < total as usize
+            && candidates.len() < room / 4;
+        let next = if candidates.is_empty() { passed } else { Some(level + Generation::from(is_meagre)) };
         for candidate in candidates {
+            self.histories.entry((candidate.node, candidate.rule)).or_default().instances += 1;
             let rules = self.rules[&graph.node(candidate.node).formula].clone();
             self.add(graph, branch, &rules[candidate.rule], &candidate)?;
         }
-        Ok(Some(level))
+        Ok(next)
     }
 
     fn add(&mut self, graph: &mut Graph, branch: &Branch, rule: &Rule, candidate: &Candidate) -> Work<()> {
         let conclusion = graph.formulas.substitute(rule.matrix, &candidate.values);
+        if crate::saturation::knob("TRACE", 0) > 3 {
+            eprintln!(
+                "I {} {:?} {:b} {}",
+                candidate.cost,
+                candidate.node,
+                candidate.worlds,
+                crate::saturation::show(graph.task, &graph.formulas, conclusion)
+            );
+        }
         let mut layers = vec![vec![graph.node(candidate.node).world]];
         for &link in &rule.prefix {
             if let (View::Box(modality, _), Some(last)) = (graph.formulas.view(link), layers.last()) {
@@ -256,23 +238,14 @@ impl Quantifiers<'_> {
         let targets = layers.pop().unwrap_or_default();
         for &target in targets.iter().filter(|&&target| only(target) & ends != 0) {
             let home = graph.home(conclusion, target);
-            let is_known =
-                !graph.formulas.is_literal(conclusion) && graph.find_true(conclusion, target).is_some();
-            if is_known {
-                self.fragile.push(candidate.key);
-            }
+
             if !concluded.contains(&home) {
                 let (links, worlds) = Self::path(graph, branch, rule, &candidate.values, &layers, target);
                 if worlds.iter().any(|&world| !graph.tree.leads_to(world, target)) {
                     self.fragile.push(candidate.key);
                 }
-                graph.add_choices(
-                    candidate.node,
-                    &links,
-                    &worlds,
-                    (conclusion, target),
-                    candidate.generation,
-                )?;
+                let generation = candidate.generation.max(graph.places[target.index()].generation + 1);
+                graph.add_choices(candidate.node, &links, &worlds, (conclusion, target), generation)?;
                 concluded.push(home);
             }
         }

@@ -5,19 +5,36 @@ use mmlp_runtime::{IdMap, deep};
 use super::graph::Generation;
 use crate::saturation::terms::{Head, Term, Terms};
 
+/// What a list's members have in common, besides their head.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Feature {
+    Arity(u32),
+    Argument(u32, Term),
+    /// The head of a compound argument.
+    Functor(u32, Head),
+}
+
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    generation: Option<Generation>,
+    /// By sign.
+    listed: [bool; 2],
+}
+
 #[derive(Default)]
 pub struct Universe {
-    generations: Vec<Option<Generation>>,
-    by_head: IdMap<(Head, u32), Vec<Term>>,
-    by_argument: IdMap<(Head, u32, Term), Vec<Term>>,
+    entries: Vec<Entry>,
+    /// An atom is listed under each sign that it has had on a branch. Terms count as positive.
+    lists: IdMap<(Head, bool, Feature), Vec<Term>>,
     /// The terms, without the atoms, by generation.
     individuals: Vec<Vec<Term>>,
-    entries: usize,
+    listings: usize,
 }
 
 impl Universe {
+    #[inline]
     pub fn generation(&self, term: Term) -> Option<Generation> {
-        self.generations.get(term.index()).copied().flatten()
+        self.entries.get(term.index())?.generation
     }
 
     /// Adds `term` and its arguments.
@@ -25,21 +42,31 @@ impl Universe {
         if self.generation(term).is_some() {
             return;
         }
-        if self.generations.len() <= term.index() {
-            self.generations.resize(term.index() + 1, None);
-        }
-        self.generations[term.index()] = Some(generation);
-        let (head, arguments) = (terms.head(term), terms.arguments(term));
-        self.entries += arguments.len() + 1;
-        self.by_head.entry((head, arguments.len() as u32)).or_default().push(term);
-        for (position, &argument) in (0..).zip(arguments) {
-            deep(|| self.add(terms, argument, generation));
-            self.by_argument.entry((head, position, argument)).or_default().push(term);
-        }
-        if !matches!(head, Head::Predicate(_)) {
+        self.entries.resize(self.entries.len().max(term.index() + 1), Entry::default());
+        self.entries[term.index()].generation = Some(generation);
+        deep(|| terms.arguments(term).iter().for_each(|&argument| self.add(terms, argument, generation)));
+        if !matches!(terms.head(term), Head::Predicate(_)) {
+            self.list(terms, term, true);
             let generation = generation as usize;
             self.individuals.resize_with(self.individuals.len().max(generation + 1), Vec::new);
             self.individuals[generation].push(term);
+        }
+    }
+
+    /// Lets patterns find a term that has been added.
+    pub fn list(&mut self, terms: &Terms, term: Term, positive: bool) {
+        if std::mem::replace(&mut self.entries[term.index()].listed[usize::from(positive)], true) {
+            return;
+        }
+        let arguments = terms.arguments(term);
+        let features = (0..).zip(arguments).flat_map(|(position, &argument)| {
+            let is_compound = !terms.arguments(argument).is_empty();
+            let functor = is_compound.then(|| Feature::Functor(position, terms.head(argument)));
+            functor.into_iter().chain([Feature::Argument(position, argument)])
+        });
+        for feature in features.chain([Feature::Arity(arguments.len() as u32)]) {
+            self.lists.entry((terms.head(term), positive, feature)).or_default().push(term);
+            self.listings += 1;
         }
     }
 
@@ -50,23 +77,31 @@ impl Universe {
             .flat_map(|(generation, terms)| terms.iter().map(move |&term| (generation, term)))
     }
 
-    /// Some terms among which are all that match `pattern`, given the slots in `bound`.
-    pub fn candidates(&self, terms: &Terms, pattern: Term, bindings: &[Term], bound: u64) -> &[Term] {
+    /// Some terms among which are all of this sign that match `pattern`, given the slots in `bound`.
+    pub fn candidates(
+        &self,
+        terms: &Terms,
+        pattern: Term,
+        positive: bool,
+        bindings: &[Term],
+        bound: u64,
+    ) -> &[Term] {
         let (head, arguments) = (terms.head(pattern), terms.arguments(pattern));
-        let known =
-            (0..).zip(arguments).filter(|(_, argument)| terms.summary(**argument).slots & !bound == 0);
-        let lists = known.map(|(position, &argument)| {
-            let list = terms
-                .find_filled(argument, bindings)
-                .and_then(|term| self.by_argument.get(&(head, position, term)));
-            list.map_or(&[][..], Vec::as_slice)
+        let list = |feature| self.lists.get(&(head, positive, feature)).map_or(&[][..], Vec::as_slice);
+        let lists = (0..).zip(arguments).filter_map(|(position, &argument)| match terms.head(argument) {
+            _ if terms.summary(argument).slots & !bound == 0 => Some(
+                terms
+                    .find_filled(argument, bindings)
+                    .map_or(&[][..], |term| list(Feature::Argument(position, term))),
+            ),
+            Head::Slot(_) => None,
+            functor => Some(list(Feature::Functor(position, functor))),
         });
-        let all = || self.by_head.get(&(head, arguments.len() as u32)).map_or(&[][..], Vec::as_slice);
-        lists.min_by_key(|list| list.len()).unwrap_or_else(all)
+        lists.min_by_key(|list| list.len()).unwrap_or_else(|| list(Feature::Arity(arguments.len() as u32)))
     }
 
     pub fn bytes(&self) -> usize {
-        // The tableau keeps more for each term than this index does.
-        self.generations.capacity() * 64 + self.entries * 8 + self.by_argument.len() * 96
+        // The branch keeps more for each term than this index does.
+        self.entries.capacity() * 64 + self.listings * 8 + self.lists.capacity() * 96
     }
 }
