@@ -6,8 +6,11 @@
 
 pub mod automaton;
 pub mod budget;
+pub mod clause;
+pub mod code;
 pub mod formula;
 pub mod free_variables;
+pub mod instruction;
 pub mod limits;
 pub mod module;
 pub mod name;
@@ -16,6 +19,7 @@ pub mod reference;
 pub mod syntax;
 pub mod term;
 pub mod theory;
+mod verify;
 
 /// Tables keyed by the project's own ids. Users' text is hashed with the standard hasher instead.
 pub type IdHasher = fxhash::FxBuildHasher;

@@ -12,3 +12,9 @@ pub const MAX_INTEGER: i64 = (1 << 60) - 1;
 pub const MIN_INTEGER: i64 = -(1 << 60);
 /// A modality whose automaton would be larger runs on the closure fallback.
 pub const AUTOMATON_STATES: usize = 4096;
+/// Arguments of a predicate or parameter that the compiler adds. Formulas within the limits above fit.
+pub const COMPILED_ARITY: usize = VARIABLES + ARITY;
+/// Literals and conditions in one clause. The compiler splits longer ones.
+pub const CLAUSE_ITEMS: usize = 256;
+/// Operands in the code of one clause.
+pub const CLAUSE_OPERANDS: usize = 1 << 24;

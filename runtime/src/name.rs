@@ -44,13 +44,20 @@ struct Index {
 }
 
 impl Index {
+    /// More different names than this never share a keyed hash.
+    const COLLISIONS: usize = 16;
+
     fn hash(&self, text: &str) -> u32 {
         self.hasher.hash_one(text) as u32
     }
 
     fn insert(&mut self, text: &str, position: u32) {
         let hash = self.hash(text);
-        self.table.insert_unique(spread(hash), (position, hash), |entry| spread(entry.1));
+        // An altered object can repeat one name without end, which would make the table quadratic.
+        if self.table.iter_hash(spread(hash)).filter(|entry| entry.1 == hash).nth(Self::COLLISIONS).is_none()
+        {
+            self.table.insert_unique(spread(hash), (position, hash), |entry| spread(entry.1));
+        }
     }
 }
 

@@ -12,6 +12,7 @@ use std::io::{self, Read, Write};
 use std::sync::Arc;
 
 use crate::automaton::Automata;
+use crate::code::Program;
 use crate::syntax::Syntax;
 use crate::theory::Theory;
 use sections::{Reader, Writer};
@@ -22,6 +23,7 @@ pub const VERSION: u32 = 1;
 pub struct Object {
     pub theory: Theory,
     pub automata: Automata,
+    pub program: Program,
 }
 
 #[derive(Debug)]
@@ -72,6 +74,8 @@ impl Object {
         }
         sections.array(statements)?;
         sections.value(&(files, conjecture, module, &self.automata))?;
+        sections.array(&self.program.rows)?;
+        sections.value(&self.program)?;
         sections.finish()
     }
 
@@ -89,12 +93,13 @@ impl Object {
         }
         let statements = sections.array()?;
         let description = sections.array()?;
+        let (rows, code) = (sections.array()?, sections.array()?);
         sections.finish()?;
 
         syntax.names.text = String::from_utf8(text).map_err(|_| LoadError::Damaged("a name is not UTF-8"))?;
         let (files, conjecture, module, automata) = sections::decode(&description)?;
         let theory = Theory { syntax: Arc::new(syntax), module, statements, files, conjecture };
-        let object = Object { theory, automata };
+        let object = Object { theory, automata, program: Program { rows, ..sections::decode(&code)? } };
         object.verify().map_err(LoadError::Damaged)?;
         Ok(object)
     }
@@ -103,7 +108,8 @@ impl Object {
     fn verify(&self) -> Checked {
         shapes::verify(&self.theory.syntax)?;
         scopes::verify(&self.theory)?;
-        modal::verify(&self.theory, &self.automata)
+        modal::verify(&self.theory, &self.automata)?;
+        self.program.verify(&self.theory)
     }
 }
 

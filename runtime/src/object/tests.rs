@@ -29,6 +29,7 @@ fn object(build: impl FnOnce(&mut Syntax, Name) -> Vec<FormulaId>) -> Object {
             conjecture,
         },
         automata: Automata { recognisers: recognisers.into() },
+        program: Default::default(),
     }
 }
 

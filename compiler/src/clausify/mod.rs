@@ -1,0 +1,352 @@
+//! Turns formulas into clauses of near-linear total size.
+//!
+//! The walk carries a sign down through the connectives, so it reads each formula's negation normal form
+//! (paper, section 2.4) without building it.
+
+mod clause_set;
+mod modalities;
+mod terms;
+
+use mmlp_runtime::automaton::Automata;
+use mmlp_runtime::budget::Meter;
+use mmlp_runtime::clause::{Access, Clause, Goal, Item, Literal, Pattern, PatternId, Predicate, Symbol};
+use mmlp_runtime::code::Unit;
+use mmlp_runtime::formula::{Formula, FormulaId};
+use mmlp_runtime::free_variables::FreeVariables;
+use mmlp_runtime::module::Module;
+use mmlp_runtime::name::Name;
+use mmlp_runtime::syntax::Syntax;
+use mmlp_runtime::term::{TermId, Variable};
+use mmlp_runtime::theory::Query;
+use mmlp_runtime::{IdMap, deep};
+
+use self::clause_set::ClauseSet;
+use self::modalities::Modalities;
+use crate::{Failure, Options};
+
+/// A world with variables is written out to this many generations; then a definition starts afresh.
+const TOWER: u32 = 16;
+
+/// Where a subformula stands.
+#[derive(Clone, Copy)]
+struct Place {
+    world: PatternId,
+    tower: u32,
+    /// An equivalence, and the first world met in the class of `world`.
+    class: Option<(Name, PatternId)>,
+    /// Whether an enclosing `<->` reads this formula both ways.
+    doubled: bool,
+    /// Variables from here on are bound inside the subformula.
+    first_inner: PatternId,
+}
+
+impl Place {
+    fn at(world: PatternId) -> Self {
+        Self { world, tower: 0, class: None, doubled: false, first_inner: world }
+    }
+}
+
+pub struct Clausifier<'a> {
+    syntax: &'a Syntax,
+    modalities: Modalities<'a>,
+    free: FreeVariables<'a>,
+    options: Options,
+    in_query: bool,
+    meter: Meter,
+    steps: usize,
+    unit: Unit,
+    statement: u32,
+    definitions: u32,
+    too_large: bool,
+    values: IdMap<Variable, PatternId>,
+    ground: IdMap<TermId, PatternId>,
+    /// The definitions of subformulas that are met more than once, by sign and by whether at the root.
+    shared: IdMap<(FormulaId, bool, bool), Goal>,
+}
+
+impl<'a> Clausifier<'a> {
+    pub fn new(
+        syntax: &'a Syntax,
+        (module, automata): (&Module, &'a Automata),
+        query: Option<&Query>,
+        options: Options,
+        meter: Meter,
+    ) -> Self {
+        let (mut unit, mut values) = (Unit::default(), IdMap::default());
+        if let Some(query) = query {
+            let answers = (0..).zip(&query.answers).map(|(number, &v)| (v, Pattern::Answer(number)));
+            let rigid = query.rigid.iter().map(|&variable| (variable, Pattern::Rigid(variable)));
+            values.extend(
+                answers.chain(rigid).map(|(variable, pattern)| (variable, unit.patterns.add(pattern))),
+            );
+        }
+        Self {
+            syntax,
+            modalities: Modalities::new(module, automata, options.optimise),
+            free: FreeVariables::new(syntax, query.into_iter().flat_map(Query::fixed_variables)),
+            options,
+            in_query: query.is_some(),
+            meter,
+            steps: 0,
+            unit,
+            statement: 0,
+            definitions: 0,
+            too_large: false,
+            values,
+            ground: IdMap::default(),
+            shared: IdMap::default(),
+        }
+    }
+
+    /// Adds the clauses which say that `formula` holds at the root, or that it fails there.
+    pub fn assert(&mut self, statement: u32, formula: FormulaId, holds: bool) -> Result<(), Failure> {
+        self.statement = statement;
+        let set = self.formula(formula, holds, Place::at(PatternId::ROOT))?;
+        set.clauses.into_iter().for_each(|clause| self.emit(clause));
+        if self.too_large { Err(Failure::TooLarge { statement }) } else { Ok(()) }
+    }
+
+    pub fn finish(self) -> (Unit, Meter) {
+        (self.unit, self.meter)
+    }
+
+    fn emit(&mut self, mut clause: Clause) {
+        clause.statement = self.statement;
+        if self.options.trace {
+            clause.trace.push(self.unit.patterns.apply(Symbol::Statement(self.statement), []));
+        }
+        self.unit.clauses.push(clause);
+    }
+
+    fn formula(&mut self, id: FormulaId, holds: bool, place: Place) -> Result<ClauseSet, Failure> {
+        self.steps += 1;
+        if self.steps.is_multiple_of(1024) {
+            self.meter.hold(self.steps * 128 + self.unit.patterns.next().0 as usize * 48)?;
+        }
+        let place = Place { first_inner: self.unit.patterns.next(), ..place };
+        if place.tower > TOWER {
+            return self.shared(id, holds, place);
+        }
+        deep(|| match self.syntax.formula(id) {
+            constant @ (Formula::True | Formula::False) if (constant == Formula::True) == holds => {
+                Ok(ClauseSet::default())
+            }
+            Formula::True | Formula::False => Ok(ClauseSet::contradiction()),
+            Formula::Atom(atom) => {
+                let (name, arguments) = self.syntax.atom(atom);
+                let goal = Goal {
+                    predicate: Predicate::Named(name),
+                    arity: arguments.len() as u16,
+                    positive: holds,
+                };
+                let arguments = arguments.iter().map(|&argument| self.term(argument)).collect();
+                Ok(ClauseSet::unit(Item::Literal(Literal { goal, world: place.world, arguments })))
+            }
+            // The readers let no built-in be stated. Saying nothing of one is sound in any case.
+            Formula::Builtin(..) if holds => Ok(ClauseSet::default()),
+            Formula::Builtin(builtin, left, right) => {
+                Ok(ClauseSet::unit(Item::Builtin(builtin, self.term(left), self.term(right))))
+            }
+            Formula::Not(body) => self.formula(body, !holds, place),
+            Formula::And(parts) => {
+                self.junction(holds, parts.iter().map(|&part| (part, holds)).collect(), place)
+            }
+            Formula::Or(parts) => {
+                self.junction(!holds, parts.iter().map(|&part| (part, holds)).collect(), place)
+            }
+            Formula::Implies(left, right) => {
+                self.junction(!holds, vec![(left, !holds), (right, holds)], place)
+            }
+            Formula::Iff(left, right) => {
+                let forward = self.sides([(left, false), (right, holds)], place)?;
+                Ok(forward.and(self.sides([(right, !holds), (left, true)], place)?))
+            }
+            Formula::Forall(variable, body) => self.quantifier(id, holds, (variable, body, holds), place),
+            Formula::Exists(variable, body) => self.quantifier(id, !holds, (variable, body, holds), place),
+            Formula::Box(modality, body) if holds => self.every_world(id, modality, (body, holds), place),
+            Formula::Diamond(modality, body) if !holds => {
+                self.every_world(id, modality, (body, holds), place)
+            }
+            Formula::Box(modality, body) | Formula::Diamond(modality, body) => {
+                self.some_world(id, modality, (body, holds), place)
+            }
+        })
+    }
+
+    fn junction(
+        &mut self,
+        all: bool,
+        parts: Vec<(FormulaId, bool)>,
+        place: Place,
+    ) -> Result<ClauseSet, Failure> {
+        if all {
+            let add = |set: ClauseSet, (part, holds)| Ok(set.and(self.formula(part, holds, place)?));
+            return parts.into_iter().try_fold(ClauseSet::default(), add);
+        }
+        // Nested disjunctions are flattened, so that a rule's goals are weighed together.
+        let (mut pending, mut sets) = (parts, Vec::new());
+        pending.reverse();
+        while let Some((part, holds)) = pending.pop() {
+            match (self.syntax.formula(part), holds) {
+                (Formula::Or(parts), true) | (Formula::And(parts), false) => {
+                    pending.extend(parts.iter().rev().map(|&part| (part, holds)))
+                }
+                (Formula::Implies(left, right), true) => pending.extend([(right, true), (left, false)]),
+                (Formula::Not(body), _) => pending.push((body, !holds)),
+                _ => sets.push(self.formula(part, holds, place)?),
+            }
+        }
+        Ok(self.disjunction(sets, place))
+    }
+
+    /// One direction of a `<->`. Inside another, each side is compiled once for each sign and then named.
+    fn sides(&mut self, sides: [(FormulaId, bool); 2], place: Place) -> Result<ClauseSet, Failure> {
+        let mut sets = Vec::new();
+        for (side, holds) in sides {
+            let inner = Place { doubled: true, ..place };
+            let named = place.doubled && !matches!(self.syntax.formula(side), Formula::Atom(_));
+            sets.push(if named {
+                self.shared(side, holds, inner)?
+            } else {
+                self.formula(side, holds, inner)?
+            });
+        }
+        Ok(self.disjunction(sets, place))
+    }
+
+    /// A literal for the formula, defined once for every world and all values of its free variables.
+    fn shared(&mut self, id: FormulaId, holds: bool, place: Place) -> Result<ClauseSet, Failure> {
+        let free = self.free.of(id);
+        let arguments: Box<[PatternId]> = free.iter().map(|variable| self.values[variable]).collect();
+        let key = (id, holds, place.world == PatternId::ROOT);
+        if !self.shared.contains_key(&key) {
+            let world = if place.world == PatternId::ROOT { place.world } else { self.new_variable() };
+            let general: Vec<_> = free.iter().map(|_| self.new_variable()).collect();
+            self.values.extend(free.iter().copied().zip(general.iter().copied()));
+            let inner = Place { doubled: place.doubled, ..Place::at(world) };
+            let set = self.formula(id, holds, inner)?;
+            self.values.extend(free.iter().copied().zip(arguments.iter().copied()));
+            let goal = self.define(set, inner, &general);
+            self.shared.insert(key, goal);
+        }
+        let goal = self.shared[&key];
+        Ok(ClauseSet::unit(Item::Literal(Literal { goal, world: place.world, arguments })))
+    }
+
+    fn new_variable(&mut self) -> PatternId {
+        self.unit.patterns.add(Pattern::Variable)
+    }
+
+    fn free_values(&mut self, id: FormulaId) -> Vec<PatternId> {
+        self.free.of(id).iter().map(|variable| self.values[variable]).collect()
+    }
+
+    fn quantifier(
+        &mut self,
+        id: FormulaId,
+        universal: bool,
+        (variable, body, holds): (Variable, FormulaId, bool),
+        place: Place,
+    ) -> Result<ClauseSet, Failure> {
+        let value = if universal {
+            self.new_variable()
+        } else {
+            let mut arguments = self.free_values(id);
+            arguments.extend(Some(place.world).filter(|&world| world != PatternId::ROOT));
+            self.unit.patterns.apply(Symbol::Parameter(id), arguments)
+        };
+        self.values.insert(variable, value);
+        let inner = Place { first_inner: self.unit.patterns.next(), ..place };
+        let set = self.formula(body, holds, inner)?;
+        Ok(self.traced(set, inner, Symbol::Instance { formula: id, universal }, [place.world, value]))
+    }
+
+    /// Records, if evidence is wanted, that each clause of `set` uses an instance at a world with a choice.
+    fn traced(&mut self, set: ClauseSet, inner: Place, instance: Symbol, ends: [PatternId; 2]) -> ClauseSet {
+        let (true, Symbol::Instance { formula, .. }) = (self.options.trace, instance) else { return set };
+        let arguments = [&ends[..], &self.free_values(formula)].concat();
+        let record = self.unit.patterns.apply(instance, arguments);
+        self.condition(set, inner, |clause| clause.trace.push(record))
+    }
+
+    /// The world from which `modality` is followed, and the class that its successors are in.
+    fn origin(&mut self, modality: Name, place: Place) -> (PatternId, Option<(Name, PatternId)>) {
+        let origin = place.class.filter(|class| class.0 == modality).map_or(place.world, |class| class.1);
+        (origin, self.modalities.traits(modality).equivalence.then_some((modality, origin)))
+    }
+
+    fn descend(&self, place: Place, world: PatternId, class: Option<(Name, PatternId)>) -> Place {
+        let patterns = &self.unit.patterns;
+        let grows = patterns.parent_world(world).is_some() && !patterns.is_ground(world);
+        let tower = if grows { place.tower + 1 } else { 0 };
+        Place { world, tower, class, doubled: place.doubled, first_inner: patterns.next() }
+    }
+
+    /// Whether the formula is a box of `modality`, perhaps under universal quantifiers.
+    fn starts_with_box(&self, modality: Name, (mut id, mut holds): (FormulaId, bool)) -> bool {
+        loop {
+            match (self.syntax.formula(id), holds) {
+                (Formula::Box(inner, _), true) | (Formula::Diamond(inner, _), false) => {
+                    return inner == modality;
+                }
+                (Formula::Forall(_, body), true) | (Formula::Exists(_, body), false) => id = body,
+                (Formula::Not(body), _) => (id, holds) = (body, !holds),
+                _ => return false,
+            }
+        }
+    }
+
+    fn every_world(
+        &mut self,
+        id: FormulaId,
+        modality: Name,
+        (body, holds): (FormulaId, bool),
+        place: Place,
+    ) -> Result<ClauseSet, Failure> {
+        let (traits, instance) =
+            (self.modalities.traits(modality), Symbol::Instance { formula: id, universal: true });
+        if traits.preorder && self.starts_with_box(modality, (body, holds)) {
+            let set = self.formula(body, holds, place)?;
+            return Ok(self.traced(set, place, instance, [place.world, place.world]));
+        }
+        let (source, class) = self.origin(modality, place);
+        let mut target = self.new_variable();
+        if traits.single_step {
+            target = self.unit.patterns.apply(Symbol::Child(modality), [source, target]);
+        }
+        let inner = self.descend(place, target, class);
+        let set = self.formula(body, holds, inner)?;
+        let reaches_all = self.options.optimise && modality == Name::EVERYWHERE && source == PatternId::ROOT;
+        let certify = !traits.single_step && !reaches_all;
+        let access = Access { modality, source, target, certify, downward: traits.downward || reaches_all };
+        let set = self.condition(set, inner, |clause| clause.accesses.push(access));
+        Ok(self.traced(set, inner, instance, [place.world, target]))
+    }
+
+    fn some_world(
+        &mut self,
+        id: FormulaId,
+        modality: Name,
+        (body, holds): (FormulaId, bool),
+        place: Place,
+    ) -> Result<ClauseSet, Failure> {
+        let (parent, class) = self.origin(modality, place);
+        let values = self.free_values(id);
+        let name = self.unit.patterns.apply(Symbol::Parameter(id), values);
+        let child = self.unit.patterns.apply(Symbol::Child(modality), [parent, name]);
+        let inner = self.descend(place, child, class);
+        let mut set = self.formula(body, holds, inner)?;
+        let instance = Symbol::Instance { formula: id, universal: false };
+        set = self.traced(set, inner, instance, [place.world, child]);
+        if !self.modalities.traits(modality).serial {
+            let exists = Literal { goal: Goal::child(modality), world: parent, arguments: [name].into() };
+            set = set.and(self.traced(
+                ClauseSet::unit(Item::Literal(exists)),
+                place,
+                instance,
+                [place.world, child],
+            ));
+        }
+        Ok(set)
+    }
+}

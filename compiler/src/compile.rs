@@ -1,0 +1,120 @@
+//! The passes, in order: automata, rows, clauses, code.
+
+use std::collections::BTreeSet;
+
+use mmlp_runtime::automaton::Automata;
+use mmlp_runtime::budget::{Budget, Exhausted};
+use mmlp_runtime::code::{Program, Unit};
+use mmlp_runtime::object::Object;
+use mmlp_runtime::theory::{Query, Theory};
+
+use crate::automata;
+use crate::clausify::Clausifier;
+use crate::codegen::{self, Order, Request};
+use crate::rows::Rows;
+
+/// Why a theory that was read could not be compiled.
+#[derive(Debug)]
+pub enum CompileError {
+    Exhausted(Exhausted),
+    /// A formula passes a limit of the machine. `place` is `file:line:column`.
+    TooLarge {
+        place: String,
+        limit: &'static str,
+    },
+}
+
+/// The same, before the formula's place is looked up.
+#[derive(Clone, Copy, Debug)]
+pub enum Failure {
+    Exhausted(Exhausted),
+    TooLarge { statement: u32 },
+}
+
+impl Failure {
+    pub const LIMIT: &str = "the number of values that one clause may keep at once";
+}
+
+impl From<Exhausted> for Failure {
+    fn from(reason: Exhausted) -> Self {
+        Self::Exhausted(reason)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Options {
+    /// Off only in tests, which compare the answers.
+    pub optimise: bool,
+    /// Whether the code records the instances that a proof uses.
+    pub trace: bool,
+}
+
+impl Options {
+    /// Those of the code in an object file.
+    pub const STORED: Options = Options { optimise: true, trace: false };
+}
+
+pub fn compile(theory: Theory, budget: &Budget) -> Result<Object, CompileError> {
+    let automata = automata::build(&theory.module, budget).map_err(CompileError::Exhausted)?;
+    match compile_program(&theory, &automata, Options::STORED, budget) {
+        Ok(program) => Ok(Object { theory, automata, program }),
+        Err(Failure::Exhausted(reason)) => Err(CompileError::Exhausted(reason)),
+        Err(Failure::TooLarge { statement }) => {
+            let statement = theory.statements[statement as usize];
+            let file = theory.files.get(usize::from(statement.file)).map_or("", String::as_str);
+            let place = format!("{file}:{}:{}", statement.line, statement.column);
+            Err(CompileError::TooLarge { place, limit: Failure::LIMIT })
+        }
+    }
+}
+
+pub fn compile_program(
+    theory: &Theory,
+    automata: &Automata,
+    options: Options,
+    budget: &Budget,
+) -> Result<Program, Failure> {
+    let syntax = &*theory.syntax;
+    let rows = Rows::find(theory, options, budget)?;
+    let mut clausifier = Clausifier::new(syntax, (&theory.module, automata), None, options, budget.meter());
+    for &position in &rows.others {
+        clausifier.assert(position, theory.statements[position as usize].formula, true)?;
+    }
+    let (unit, _held) = clausifier.finish();
+    let mut program = Program::default();
+    let groups = rows.store(&mut program, options);
+    let entries = codegen::entries(&unit, |goal| goal.positive);
+    for &goal in entries.keys().chain(groups.keys()).collect::<BTreeSet<_>>() {
+        budget.check()?;
+        let entries = entries.get(&goal).map_or(&[][..], Vec::as_slice);
+        let rows = groups.get(&goal).map_or(&[][..], Vec::as_slice);
+        let request = Request {
+            syntax,
+            unit: &unit,
+            goal,
+            entries,
+            rows,
+            order: Order::Source,
+            index: options.optimise,
+        };
+        program.procedures.push(codegen::procedure(request, budget)?);
+    }
+    Ok(Program { unit, ..program })
+}
+
+/// The clauses which say that the query fails and that its assumptions hold.
+pub fn compile_query(
+    object: &Object,
+    query: &Query,
+    options: Options,
+    budget: &Budget,
+) -> Result<Unit, Failure> {
+    let module = (&object.theory.module, &object.automata);
+    let mut clausifier = Clausifier::new(&query.syntax, module, Some(query), options, budget.meter());
+    let first = object.theory.statements.len() as u32;
+    clausifier.assert(first + query.assumptions.len() as u32, query.formula, false)?;
+    for (position, assumption) in (first..).zip(&query.assumptions) {
+        clausifier.assert(position, assumption.formula, true)?;
+    }
+    Ok(clausifier.finish().0)
+}

@@ -1,0 +1,230 @@
+//! Clauses over labelled worlds: what formulas are compiled through.
+//!
+//! A clause is a disjunction that a focus can be entered at. A world is a term: the root, or the child
+//! of a world along a modality under a name. A parameter is named by the instance that makes it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::formula::{Builtin, FormulaId};
+use crate::name::Name;
+use crate::term::{TermId, Variable};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
+pub struct PatternId(pub u32);
+
+impl PatternId {
+    pub const ROOT: PatternId = PatternId(0);
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
+pub enum Symbol {
+    Function(Name),
+    /// The witness, or the name of the child, that this generator makes.
+    Parameter(FormulaId),
+    /// A world. Its arguments are its parent and its name.
+    Child(Name),
+    /// For evidence. Its arguments are the world, the choice, and the values of the free variables.
+    Instance {
+        formula: FormulaId,
+        universal: bool,
+    },
+    /// For evidence: the use of a program formula.
+    Statement(u32),
+}
+
+#[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
+pub enum Pattern {
+    Root,
+    /// Each such pattern is a variable of its own.
+    Variable,
+    /// A source term without variables.
+    Ground(TermId),
+    /// Arguments come before the pattern that holds them.
+    Apply {
+        symbol: Symbol,
+        arguments: Box<[PatternId]>,
+        ground: bool,
+    },
+    /// The query's answer variable of this number. All copies of the query share it.
+    Answer(u32),
+    Rigid(Variable),
+}
+
+#[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
+pub struct Patterns(pub(crate) Vec<Pattern>);
+
+impl Default for Patterns {
+    fn default() -> Self {
+        Self(vec![Pattern::Root])
+    }
+}
+
+impl std::ops::Index<PatternId> for Patterns {
+    type Output = Pattern;
+
+    fn index(&self, id: PatternId) -> &Pattern {
+        &self.0[id.0 as usize]
+    }
+}
+
+impl Patterns {
+    /// The id that the next pattern will have.
+    pub fn next(&self) -> PatternId {
+        PatternId(self.0.len() as u32)
+    }
+
+    pub fn add(&mut self, pattern: Pattern) -> PatternId {
+        self.0.push(pattern);
+        PatternId(self.0.len() as u32 - 1)
+    }
+
+    pub fn apply(&mut self, symbol: Symbol, arguments: impl Into<Box<[PatternId]>>) -> PatternId {
+        let arguments = arguments.into();
+        let ground = arguments.iter().all(|&argument| self.is_ground(argument));
+        self.add(Pattern::Apply { symbol, arguments, ground })
+    }
+
+    pub fn is_ground(&self, id: PatternId) -> bool {
+        !matches!(self[id], Pattern::Variable | Pattern::Answer(_) | Pattern::Apply { ground: false, .. })
+    }
+
+    pub fn parent_world(&self, world: PatternId) -> Option<PatternId> {
+        match &self[world] {
+            Pattern::Apply { symbol: Symbol::Child(_), arguments, .. } => Some(arguments[0]),
+            _ => None,
+        }
+    }
+
+    /// The variables in `roots`, in rising order.
+    pub fn variables(&self, roots: impl IntoIterator<Item = PatternId>) -> Vec<PatternId> {
+        let (mut pending, mut found): (Vec<_>, _) = (roots.into_iter().collect(), Vec::new());
+        let mut seen = crate::IdSet::default();
+        while let Some(id) = pending.pop() {
+            match &self[id] {
+                Pattern::Variable => found.push(id),
+                Pattern::Apply { arguments, ground: false, .. } if seen.insert(id) => {
+                    pending.extend(arguments)
+                }
+                _ => {}
+            }
+        }
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
+
+    pub fn symbols(&self) -> impl Iterator<Item = Symbol> + '_ {
+        self.0.iter().filter_map(|pattern| match pattern {
+            Pattern::Apply { symbol, .. } => Some(*symbol),
+            _ => None,
+        })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
+pub enum Predicate {
+    /// Its clauses are those with no positive literal. Every refutation uses one.
+    Start,
+    Named(Name),
+    /// Stands for a subformula, so that the formula is not multiplied out.
+    Defined {
+        number: u32,
+        in_query: bool,
+    },
+    /// The child of this name exists along this modality. Serial modalities have no need of it.
+    Child(Name),
+}
+
+/// What a procedure proves: that a predicate holds at a world, or that it fails there.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
+pub struct Goal {
+    pub predicate: Predicate,
+    pub arity: u16,
+    pub positive: bool,
+}
+
+impl Goal {
+    pub const START: Goal = Goal { predicate: Predicate::Start, arity: 0, positive: true };
+
+    pub fn child(modality: Name) -> Self {
+        Self { predicate: Predicate::Child(modality), arity: 1, positive: true }
+    }
+
+    pub fn complement(self) -> Self {
+        Self { positive: !self.positive, ..self }
+    }
+
+    /// The modality, if this goal is to refute that a child exists. That takes a new start.
+    pub fn denied_child(self) -> Option<Name> {
+        match self.predicate {
+            Predicate::Child(modality) if !self.positive => Some(modality),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
+pub struct Literal {
+    /// The goal that the clause proves when entered here. Entered elsewhere, it calls the complement.
+    pub goal: Goal,
+    pub world: PatternId,
+    pub arguments: Box<[PatternId]>,
+}
+
+#[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
+pub enum Item {
+    Literal(Literal),
+    /// A condition of the clause.
+    Builtin(Builtin, PatternId, PatternId),
+}
+
+/// A condition of the clause: `target` exists, and is accessible from `source`.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
+pub struct Access {
+    pub modality: Name,
+    pub source: PatternId,
+    pub target: PatternId,
+    /// Whether accessibility needs a certificate, or follows from how the two worlds are written.
+    pub certify: bool,
+    /// Whether the source is always the target or one of its ancestors.
+    pub downward: bool,
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Debug, Serialize, Deserialize)]
+pub struct Clause {
+    /// A position among the program's formulas, then the assumptions, then the query.
+    pub statement: u32,
+    /// In source order.
+    pub items: Vec<Item>,
+    /// Innermost first.
+    pub accesses: Vec<Access>,
+    /// What a use of the clause adds to the evidence. Empty unless evidence was asked for.
+    #[serde(skip)]
+    pub trace: Vec<PatternId>,
+}
+
+impl Clause {
+    pub fn literals(&self) -> impl Iterator<Item = (usize, &Literal)> {
+        self.items.iter().enumerate().filter_map(|(position, item)| match item {
+            Item::Literal(literal) => Some((position, literal)),
+            Item::Builtin(..) => None,
+        })
+    }
+
+    pub fn is_start(&self) -> bool {
+        self.literals().all(|(_, literal)| !literal.goal.positive)
+    }
+
+    /// Every pattern that the clause mentions directly.
+    pub fn patterns(&self) -> Vec<PatternId> {
+        let mut found = self.trace.clone();
+        found.extend(self.accesses.iter().flat_map(|access| [access.source, access.target]));
+        for item in &self.items {
+            match item {
+                Item::Literal(literal) => found.extend(literal.arguments.iter().chain([&literal.world])),
+                Item::Builtin(_, left, right) => found.extend([left, right]),
+            }
+        }
+        found
+    }
+}

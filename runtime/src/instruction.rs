@@ -1,0 +1,261 @@
+//! The bytecode. Jumps go forward only, and stay inside their procedure.
+
+use serde::{Deserialize, Serialize};
+
+use crate::clause::{Goal, PatternId, Symbol};
+use crate::formula::Builtin;
+use crate::name::Name;
+
+/// On entry to a procedure, register 0 holds the world and the next ones hold the arguments.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
+pub struct Register(pub u32);
+
+impl Register {
+    pub const WORLD: Register = Register(0);
+    pub const COUNT: u32 = 60_000;
+    /// How many registers beyond the arguments keep their values across a jump.
+    pub const KEPT_BY_JUMPS: u32 = 128;
+}
+
+/// A position in the procedure's code.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
+pub struct Label(pub u32);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
+pub enum Input {
+    Register(Register),
+    /// A ground pattern.
+    Constant(PatternId),
+}
+
+/// One argument of a structure.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
+pub enum Slot {
+    Value(Input),
+    /// A first occurrence: the register takes the argument, or a new variable.
+    Fresh(Register),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
+pub enum Key {
+    Root,
+    Integer(i64),
+    /// A symbol and its arity.
+    Functor(Symbol, u16),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Modulo,
+    Minimum,
+    Maximum,
+    Negate,
+    Absolute,
+}
+
+impl Operator {
+    const FUNCTORS: [(Operator, Name, usize); 9] = [
+        (Self::Add, Name::PLUS, 2),
+        (Self::Subtract, Name::MINUS, 2),
+        (Self::Multiply, Name::TIMES, 2),
+        (Self::Divide, Name::DIVIDE, 2),
+        (Self::Modulo, Name::MOD, 2),
+        (Self::Minimum, Name::MIN, 2),
+        (Self::Maximum, Name::MAX, 2),
+        (Self::Negate, Name::MINUS, 1),
+        (Self::Absolute, Name::ABS, 1),
+    ];
+
+    pub fn named(name: Name, arity: usize) -> Option<Self> {
+        Self::FUNCTORS.iter().find(|entry| (entry.1, entry.2) == (name, arity)).map(|entry| entry.0)
+    }
+
+    pub fn functor(self) -> (Name, usize) {
+        let (_, name, arity) = Self::FUNCTORS[self as usize];
+        (name, arity)
+    }
+}
+
+/// For a comparison, whether it holds when its left side is less, equal and greater.
+pub fn outcomes(builtin: Builtin) -> Option<[bool; 3]> {
+    Some(match builtin {
+        Builtin::Less => [true, false, false],
+        Builtin::LessOrEqual => [true, true, false],
+        Builtin::Greater => [false, false, true],
+        Builtin::GreaterOrEqual => [false, true, true],
+        Builtin::Equal => [false, true, false],
+        Builtin::NotEqual => [true, false, true],
+        Builtin::Same | Builtin::Different | Builtin::Is => return None,
+    })
+}
+
+#[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
+pub enum Instruction {
+    /// Unifies the register with a structure.
+    Match {
+        register: Register,
+        symbol: Symbol,
+        slots: Vec<Slot>,
+    },
+    Build {
+        target: Register,
+        symbol: Symbol,
+        slots: Vec<Slot>,
+    },
+    Unify(Input, Input),
+    NewVariable(Register),
+    /// Loads the answer variable of this number.
+    Answer(Register, u32),
+    /// Gives an integer if it can, and else the expression as a term. A unary operator ignores `right`.
+    Arithmetic {
+        operator: Operator,
+        target: Register,
+        left: Input,
+        right: Input,
+    },
+    /// Gives the expression's value, or a variable that will have it.
+    Evaluate(Register, Input),
+    /// Asks a built-in, or leaves it waiting for its arguments.
+    Ask(Builtin, Input, Input),
+    /// The certificate query. It waits while an end is open.
+    Certify {
+        modality: Name,
+        source: Input,
+        target: Input,
+    },
+    /// Obliges the proof to show that `target` exists, given that `source` does.
+    Exists {
+        modality: Name,
+        source: Input,
+        target: Input,
+    },
+    /// Fails at once if this query can never prove the goal.
+    Require(Goal),
+    /// Adds a term to the evidence.
+    Trace(Input),
+    /// The world comes first among the arguments. Afterwards the only registers with values are those that
+    /// `saved` carries over, each from the first of its pair to the second.
+    Call {
+        goal: Goal,
+        arguments: Vec<Input>,
+        saved: Vec<(Register, Register)>,
+    },
+    /// A last call.
+    Execute {
+        goal: Goal,
+        arguments: Vec<Input>,
+    },
+    /// Proves the goal from the procedure's table of ground facts.
+    Rows,
+    Proceed,
+    Fail,
+    /// Goes to the first label, and on backtracking to the others, which keep only the arguments.
+    Try(Vec<Label>),
+    Switch {
+        register: Register,
+        cases: Vec<(Key, Label)>,
+        other: Label,
+        unbound: Label,
+    },
+    /// Goes by whether `left` is less, equal or greater, or to the fourth label if either is no integer.
+    Branch {
+        left: Input,
+        right: Input,
+        targets: [Label; 4],
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Usage {
+    Read,
+    Write,
+}
+
+/// A place where an instruction names a register or a constant.
+pub enum Operand<'a> {
+    Register(&'a mut Register, Usage),
+    Constant(PatternId),
+}
+
+impl Input {
+    fn operand(&mut self) -> Operand<'_> {
+        match self {
+            Self::Register(register) => Operand::Register(register, Usage::Read),
+            Self::Constant(pattern) => Operand::Constant(*pattern),
+        }
+    }
+}
+
+impl Slot {
+    fn operand(&mut self) -> Operand<'_> {
+        match self {
+            Self::Value(input) => input.operand(),
+            Self::Fresh(register) => Operand::Register(register, Usage::Write),
+        }
+    }
+}
+
+impl Instruction {
+    /// Visits the operands in the order in which the machine uses them, apart from a call's `saved`.
+    pub fn visit_operands(&mut self, mut visit: impl FnMut(Operand)) {
+        match self {
+            Self::Match { register, slots, .. } => {
+                visit(Operand::Register(register, Usage::Read));
+                slots.iter_mut().for_each(|slot| visit(slot.operand()));
+            }
+            Self::Build { target, slots, .. } => {
+                slots.iter_mut().for_each(|slot| visit(slot.operand()));
+                visit(Operand::Register(target, Usage::Write));
+            }
+            Self::Unify(left, right)
+            | Self::Ask(_, left, right)
+            | Self::Certify { source: left, target: right, .. }
+            | Self::Exists { source: left, target: right, .. }
+            | Self::Branch { left, right, .. } => [left, right].into_iter().for_each(|i| visit(i.operand())),
+            Self::NewVariable(target) | Self::Answer(target, _) => {
+                visit(Operand::Register(target, Usage::Write))
+            }
+            Self::Arithmetic { target, left, right, .. } => {
+                [left.operand(), right.operand(), Operand::Register(target, Usage::Write)]
+                    .into_iter()
+                    .for_each(visit)
+            }
+            Self::Evaluate(target, source) => {
+                [source.operand(), Operand::Register(target, Usage::Write)].into_iter().for_each(visit)
+            }
+            Self::Trace(input) => visit(input.operand()),
+            Self::Call { arguments, .. } | Self::Execute { arguments, .. } => {
+                arguments.iter_mut().for_each(|argument| visit(argument.operand()))
+            }
+            Self::Switch { register, .. } => visit(Operand::Register(register, Usage::Read)),
+            Self::Require(_) | Self::Rows | Self::Proceed | Self::Fail | Self::Try(_) => {}
+        }
+    }
+
+    pub fn labels_mut(&mut self) -> Vec<&mut Label> {
+        match self {
+            Self::Try(labels) => labels.iter_mut().collect(),
+            Self::Branch { targets, .. } => targets.iter_mut().collect(),
+            Self::Switch { cases, other, unbound, .. } => {
+                cases.iter_mut().map(|case| &mut case.1).chain([other, unbound]).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn falls_through(&self) -> bool {
+        use Instruction::{Branch, Execute, Fail, Proceed, Rows, Switch, Try};
+        !matches!(self, Execute { .. } | Rows | Proceed | Fail | Try(_) | Switch { .. } | Branch { .. })
+    }
+
+    pub fn callee(&self) -> Option<Goal> {
+        match self {
+            Self::Call { goal, .. } | Self::Execute { goal, .. } => Some(*goal),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! A modality's automaton, cut down to the letters that this query's worlds can have.
+
+use mmlp_runtime::automaton::Automaton;
+use mmlp_runtime::module::Letter;
+use mmlp_runtime::name::Name;
+
+use super::{Labels, Loops};
+
+/// Sorted.
+pub type States = Vec<u32>;
+
+pub struct Graph {
+    /// For each state, sorted by letter.
+    edges: Vec<Vec<(Letter, u32)>>,
+    /// For each kind of [`Loops`] and each state, where an excursion into children and back can lead.
+    excursions: [Vec<States>; 2],
+}
+
+fn normalised(mut states: States) -> States {
+    states.sort_unstable();
+    states.dedup();
+    states
+}
+
+impl Graph {
+    /// The graph and its reverse, which reads each walk from the other end. `unnamed` are the labels that the
+    /// letter `*` stands for.
+    pub fn pair(automaton: &Automaton, labels: &Labels, unnamed: &[Name]) -> [Self; 2] {
+        let mut edges = [(); 2].map(|()| vec![Vec::new(); automaton.states.len()]);
+        for (from, state) in (0..).zip(&automaton.states) {
+            for &(letter, to) in &state.transitions {
+                let others = if letter.modality == Name::EVERYWHERE { unnamed } else { &[] };
+                for &modality in
+                    others.iter().chain([&letter.modality]).filter(|&label| labels.all.contains(label))
+                {
+                    let letter = Letter { modality, ..letter };
+                    edges[0][from as usize].push((letter, to));
+                    edges[1][to as usize].push((letter.converse(), from));
+                }
+            }
+        }
+        edges.map(|mut edges| {
+            edges.iter_mut().for_each(|edges| edges.sort_unstable());
+            let mut graph = Self { edges, excursions: Default::default() };
+            graph.excursions =
+                [Loops::Sure, Loops::Possible].map(|loops| graph.find_excursions(labels, loops));
+            graph
+        })
+    }
+
+    fn find_excursions(&self, labels: &Labels, loops: Loops) -> Vec<States> {
+        let mut reach: Vec<States> = (0..self.edges.len() as u32).map(|state| vec![state]).collect();
+        let mut changed =
+            self.letters().any(|letter| letter.backward) && self.letters().any(|letter| !letter.backward);
+        while std::mem::take(&mut changed) {
+            for state in 0..reach.len() {
+                let downs = self.edges[state]
+                    .iter()
+                    .filter(|edge| !edge.0.backward && labels.allows(edge.0.modality, loops));
+                let returns =
+                    downs.flat_map(|&(letter, below)| self.step(&reach[below as usize], letter.converse()));
+                let ends = normalised(returns.chain(reach[state].iter().copied()).collect());
+                let ends =
+                    normalised(ends.iter().flat_map(|&end| reach[end as usize].iter().copied()).collect());
+                changed |= ends.len() > reach[state].len();
+                reach[state] = ends;
+            }
+        }
+        reach
+    }
+
+    pub fn letters(&self) -> impl Iterator<Item = Letter> {
+        self.edges.iter().flatten().map(|edge| edge.0)
+    }
+
+    pub fn edges(&self, state: u32) -> &[(Letter, u32)] {
+        &self.edges[state as usize]
+    }
+
+    pub fn step(&self, states: &[u32], letter: Letter) -> States {
+        let targets = states.iter().flat_map(|&state| {
+            let edges = self.edges(state);
+            edges[edges.partition_point(|edge| edge.0 < letter)..]
+                .iter()
+                .take_while(move |edge| edge.0 == letter)
+        });
+        normalised(targets.map(|edge| edge.1).collect())
+    }
+
+    pub fn saturate(&self, states: &[u32], loops: Loops) -> States {
+        let excursions = &self.excursions[loops as usize];
+        normalised(states.iter().flat_map(|&state| excursions[state as usize].iter().copied()).collect())
+    }
+
+    /// For each state, whether some walk leads to it from `states`.
+    pub fn reachable(&self, states: &[u32]) -> Vec<bool> {
+        let (mut reached, mut pending) = (vec![false; self.edges.len()], states.to_vec());
+        while let Some(state) = pending.pop() {
+            if !std::mem::replace(&mut reached[state as usize], true) {
+                pending.extend(self.edges(state).iter().map(|edge| edge.1));
+            }
+        }
+        reached
+    }
+}

@@ -1,0 +1,102 @@
+//! The choice-point stack.
+
+use super::code::Position;
+use super::store::{Address, Cell, Store};
+
+/// So many registers are saved without a loop, whether or not they are live.
+const INLINE: usize = 5;
+
+pub struct Choice {
+    pub resume: Position,
+    pub heap_top: Address,
+    pub trail_length: u32,
+    /// How many registers are saved.
+    pub live: u32,
+    continuation: Cell,
+    registers: [Cell; INLINE],
+}
+
+#[derive(Default)]
+pub struct Choices {
+    pub stack: Vec<Choice>,
+    /// The further registers of each choice point, in order.
+    spilled: Vec<Cell>,
+    pub made: u64,
+}
+
+impl Choices {
+    pub fn bytes(&self) -> usize {
+        self.stack.len() * size_of::<Choice>() + self.spilled.len() * size_of::<Cell>()
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, store: &mut Store, resume: Position, live: u32, continuation: Cell) {
+        let memory = store.memory;
+        let registers = std::array::from_fn(|register| memory.at(0, register));
+        let trail_length = store.trail.len() as u32;
+        self.stack.push(Choice { resume, heap_top: store.top, trail_length, live, continuation, registers });
+        if live > INLINE as u32 {
+            self.spill(store, live);
+        }
+        store.boundary = store.top;
+        self.made += 1;
+    }
+
+    #[inline(never)]
+    fn spill(&mut self, store: &Store, live: u32) {
+        self.spilled.extend((INLINE as u32..live).map(|register| store.memory.get(register)));
+    }
+
+    /// Goes back to the newest choice point, and gives where it resumes and its continuation.
+    #[inline(always)]
+    pub fn restore(&self, store: &mut Store) -> (Position, Cell) {
+        let choice = self.newest();
+        store.undo_to(choice.trail_length as usize);
+        store.top = choice.heap_top;
+        choice
+            .registers
+            .iter()
+            .enumerate()
+            .for_each(|(register, &cell)| store.memory.set_at(0, register, cell));
+        if choice.live > INLINE as u32 {
+            let spilled = &self.spilled[self.spilled.len() + INLINE - choice.live as usize..];
+            (INLINE..).zip(spilled).for_each(|(register, &cell)| store.memory.set_at(0, register, cell));
+        }
+        (choice.resume, choice.continuation)
+    }
+
+    /// The oldest choice point is never removed.
+    #[inline(always)]
+    pub fn newest(&self) -> &Choice {
+        &self.stack[self.stack.len() - 1]
+    }
+
+    #[inline(always)]
+    pub fn retarget(&mut self, resume: Position) {
+        if let Some(choice) = self.stack.last_mut() {
+            choice.resume = resume;
+        }
+    }
+
+    #[inline(always)]
+    pub fn pop(&mut self, store: &mut Store) {
+        if let Some(Choice { live, .. }) = self.stack.pop().filter(|choice| choice.live > INLINE as u32) {
+            self.spilled.truncate(self.spilled.len() + INLINE - live as usize);
+        }
+        store.boundary = self.newest().heap_top;
+    }
+
+    pub fn cut(&mut self, store: &mut Store, height: usize) {
+        while self.stack.len() > height {
+            self.pop(store);
+        }
+    }
+
+    /// Every cell that backtracking can bring back.
+    pub fn cells_mut(&mut self) -> impl Iterator<Item = &mut Cell> {
+        let saved = self.stack.iter_mut().flat_map(|choice| {
+            choice.registers.iter_mut().take(choice.live as usize).chain([&mut choice.continuation])
+        });
+        saved.chain(&mut self.spilled)
+    }
+}

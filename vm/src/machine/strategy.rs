@@ -1,0 +1,83 @@
+//! The ways of searching, and which of them a query gets.
+
+use super::plan::{Plan, Planned};
+use mmlp_runtime::clause::Goal;
+
+/// How calls of a procedure are run.
+#[derive(PartialEq, Eq)]
+pub enum Control {
+    Direct,
+    Table,
+    Branch,
+}
+
+/// How recursion that never looks at the branch is run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Recursion {
+    /// As Prolog does, with tables where that would loop. Fast, but not fair.
+    DepthFirst,
+    /// All of it through tables, whose agenda is fair.
+    Tabled,
+    /// Under the depth limit, like everything else. Fair, and complete in every case.
+    Bounded,
+}
+
+#[derive(Clone, Copy)]
+pub struct Strategy {
+    pub recursion: Recursion,
+    /// Whether a goal keeps only its first proof.
+    pub restricted: bool,
+    /// Whether the program's own negative clauses are starts too.
+    pub all_starts: bool,
+    /// Whether a branch may start again on assuming a child.
+    pub restarts: bool,
+    /// Its share of the time, against the others' weights.
+    pub weight: u64,
+}
+
+impl Strategy {
+    const fn complete(recursion: Recursion, weight: u64) -> Self {
+        Self { recursion, restricted: false, all_starts: true, restarts: true, weight }
+    }
+
+    /// Whether a round that nothing cut off has found every answer.
+    pub fn is_exhaustive(&self) -> bool {
+        !self.restricted && self.all_starts && self.restarts
+    }
+
+    pub fn control(&self, planned: &Planned) -> Control {
+        match self.recursion {
+            _ if planned.goal == Goal::START => Control::Direct,
+            _ if !planned.pure => Control::Branch,
+            Recursion::DepthFirst if planned.needs_table => Control::Table,
+            Recursion::Tabled if planned.recursive => Control::Table,
+            Recursion::Bounded if planned.recursive => Control::Branch,
+            _ => Control::Direct,
+        }
+    }
+
+    /// The first starts alone.
+    pub fn schedule(plan: &Plan) -> Vec<Strategy> {
+        let pure_recursion = || plan.procedures.iter().filter(|planned| planned.pure && planned.recursive);
+        let mut schedule = Vec::new();
+        if !plan.options.optimise {
+            return vec![Self::complete(Recursion::Bounded, 1)];
+        }
+        if plan.horn || pure_recursion().next().is_some() {
+            schedule.push(Self::complete(Recursion::DepthFirst, if plan.horn { 256 } else { 16 }));
+        }
+        // Without new data or worlds every table is finite, and depth-first search is fair.
+        if plan.horn && pure_recursion().any(|planned| planned.computes || !plan.labels.all.is_empty()) {
+            schedule.push(Self::complete(Recursion::Tabled, 1));
+        }
+        let bounded = Self::complete(Recursion::Bounded, 8);
+        if !plan.horn || pure_recursion().next().is_some() {
+            schedule.push(bounded);
+        }
+        if !plan.horn {
+            let greedy = Self { restricted: true, restarts: false, ..bounded };
+            schedule.extend([Self { all_starts: false, ..greedy }, Self { weight: 2, ..greedy }]);
+        }
+        schedule
+    }
+}

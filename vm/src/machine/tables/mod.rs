@@ -1,0 +1,98 @@
+//! Tabling. Each variant of a call is solved once, by tasks taken first in, first out.
+//!
+//! A call outside any task drives the agenda until its next answer appears, so answers stream. A call inside
+//! a task leaves its continuation with the table and fails. When the agenda is empty, every table is complete.
+
+mod answers;
+mod blocks;
+mod calls;
+mod tasks;
+
+use std::collections::VecDeque;
+
+use self::blocks::{BlockId, Blocks};
+use super::plan::ProcedureId;
+use super::state::Machine;
+use super::store::{Cell, Frozen, Permissions};
+
+type TableId = u32;
+
+struct Table {
+    procedure: ProcedureId,
+    call: BlockId,
+    /// How many of the call's variables are in its world. They come first.
+    world_variables: u32,
+    /// Each holds the values of the call's variables, the constraints left waiting, and any trace.
+    answers: Vec<BlockId>,
+    consumers: Vec<u32>,
+    complete: bool,
+}
+
+/// A continuation that waits for a table's answers.
+struct Consumer {
+    table: TableId,
+    state: BlockId,
+    taken: u32,
+    scheduled: bool,
+}
+
+/// What has become of a variant of a call.
+#[derive(Clone, Copy)]
+enum Handling {
+    Table(TableId),
+    /// It was a last call, so its answers go straight to its caller's table.
+    Forwarded(BlockId),
+}
+
+enum Task {
+    Generate(TableId),
+    Forward(TableId, ProcedureId, BlockId),
+    Consume(u32),
+    Idle,
+}
+
+#[derive(Default)]
+pub struct Tables {
+    calls: Blocks,
+    /// By the id of the call's block.
+    handling: Vec<Handling>,
+    tables: Vec<Table>,
+    /// The tables before this one are complete.
+    completed: usize,
+    answers: Blocks,
+    /// Answers without their worlds and constraints.
+    data: Blocks,
+    /// The states of consumers and forwarded calls.
+    states: Blocks,
+    consumers: Vec<Consumer>,
+    agenda: VecDeque<Task>,
+    /// Answers whose data a table already has, in another world. They can be endless, so they wait.
+    deferred: VecDeque<(TableId, BlockId)>,
+    tasks_run: usize,
+    pub in_task: bool,
+    frozen: Frozen,
+    variables: Vec<Cell>,
+}
+
+impl Tables {
+    pub fn count(&self) -> usize {
+        self.tables.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        let blocks: usize =
+            [&self.calls, &self.answers, &self.data, &self.states].iter().map(|blocks| blocks.bytes()).sum();
+        let queued =
+            self.agenda.capacity() + self.deferred.capacity() + self.consumers.len() + self.handling.len();
+        blocks + self.tables.len() * (size_of::<Table>() + 64) + queued * 16
+    }
+}
+
+impl Machine<'_> {
+    /// Leaves the copy and its variables in the tables' buffers. False if the run has stopped.
+    fn freeze(&mut self, terms: &[Cell], permissions: Permissions) -> bool {
+        self.store.freeze(terms, permissions, &mut self.tables.frozen, &mut self.tables.variables);
+        self.charge(16 + self.tables.frozen.0.len() as i64);
+        self.store.fault.is_none()
+    }
+}
