@@ -4,7 +4,7 @@ use bumpalo::collections::Vec;
 use mmlp_runtime::budget::Exhausted;
 
 use super::advice;
-use super::fault::{Span, Step};
+use super::fault::{Span, Step, within_nesting};
 use super::lexer::{Kind, Token, unquote};
 use super::parser::Parser;
 use super::tree::{Argument, Call, Directive, Index, Item, Spelling, Term, TermShape};
@@ -54,6 +54,7 @@ impl<'a> Parser<'a> {
         while self.leading_keyword() == Some(Keyword::Box) {
             self.advance()?;
             prefix.push(self.bracketed_index()?);
+            within_nesting(prefix.len(), self.token.span)?;
         }
         if !prefix.is_empty() && self.take('{')? {
             return Ok(Some(prefix.into_bump_slice()));

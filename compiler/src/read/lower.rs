@@ -61,7 +61,7 @@ pub struct Lowerer<'a, 'v> {
     free_positions: IdMap<Name, usize>,
     bound: IdMap<Name, Variable>,
     variables: usize,
-    depth: usize,
+    pub depth: usize,
 }
 
 /// A record's head in the `Syntax`, and each of its operands.

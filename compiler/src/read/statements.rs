@@ -113,6 +113,7 @@ impl<'a> Statements<'a> {
     }
 
     fn statement(&mut self, tree: &tree::Formula, mut lowerer: Lowerer) -> Step<Statement> {
+        lowerer.depth = self.prefix.len();
         let mut formula = lowerer.formula(tree, Polarity::Stated)?;
         for &modality in self.prefix.iter().rev() {
             formula = lowerer.add(Formula::Box(modality, formula))?;

@@ -14,7 +14,7 @@ pub struct Workspace {
 }
 
 /// Roughly what one level of nesting takes of the native stack.
-const LEVEL_BYTES: usize = 400;
+const LEVEL_BYTES: usize = 1000;
 const STEPS_BETWEEN_CHECKS: u32 = 4096;
 /// Below this, every id in a `Syntax` fits its 30 bits.
 const MOST_KEPT: usize = u32::MAX as usize;

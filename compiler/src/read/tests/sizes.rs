@@ -48,6 +48,12 @@ fn nesting_past_the_limit_is_refused_by_name() {
 }
 
 #[test]
+fn blocks_count_towards_the_nesting_of_their_formulas() {
+    let half = "box[a] ".repeat(NESTING / 2 + 1);
+    assert!(refusal(&format!("{half}{{ {half}p. }}")).contains("nesting limit"));
+}
+
+#[test]
 fn long_lists_and_conjunctions_are_not_nesting() {
     for text in [format!("p([{}z])", "a, ".repeat(1_000_000)), format!("{}z", "a and ".repeat(300_000))] {
         assert!(printed(&theory(&format!("{text}."))) == [text]);
