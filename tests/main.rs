@@ -4,6 +4,7 @@ mod commands;
 mod conformance;
 mod docs;
 mod embedding;
+mod evidence;
 mod examples;
 mod fixtures;
 mod library;

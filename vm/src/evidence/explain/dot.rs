@@ -54,27 +54,24 @@ pub fn open(out: &mut dyn Write, caption: &[String]) -> io::Result<()> {
 
 pub fn proof(out: &mut dyn Write, number: usize, title: &str, sentences: &[Sentence]) -> io::Result<()> {
     writeln!(out, "  p{number}_0 [label=<<b>{}</b>>, shape=plaintext];", escaped(title))?;
-    // The splits that are still open, each with its depth.
-    let mut splits: Vec<(usize, usize)> = Vec::new();
-    for (previous, sentence) in sentences.iter().enumerate() {
+    // The latest node at each depth that is still open.
+    let mut latest = vec![(0, 0)];
+    for (node, sentence) in (1..).zip(sentences) {
         let colour = match sentence.kind {
             Kind::Step => "white",
             Kind::World => "#dceefb",
             Kind::Split | Kind::Case => "#fff3cd",
             Kind::End => "#fbe0dd",
         };
-        let (node, mut label) = (previous + 1, escaped(&sentence.text));
+        let mut label = escaped(&sentence.text);
         if !sentence.notes.is_empty() {
             label +=
                 &format!("<br/><font point-size=\"9\" color=\"#555555\">{}</font>", lines(&sentence.notes));
         }
         writeln!(out, "  p{number}_{node} [label=<{label}>, fillcolor=\"{colour}\"];")?;
-        splits.truncate(splits.partition_point(|split| split.0 < sentence.depth));
-        let parent = splits.last().filter(|_| sentence.kind == Kind::Case).map_or(previous, |split| split.1);
-        writeln!(out, "  p{number}_{parent} -> p{number}_{node};")?;
-        if sentence.kind == Kind::Split {
-            splits.push((sentence.depth, node));
-        }
+        latest.truncate(latest.partition_point(|entry| entry.0 <= sentence.indent()));
+        writeln!(out, "  p{number}_{} -> p{number}_{node};", latest[latest.len() - 1].1)?;
+        latest.push((sentence.depth, node));
     }
     Ok(())
 }

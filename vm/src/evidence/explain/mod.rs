@@ -13,7 +13,8 @@ use mmlp_compiler::verify::{bindings, counted};
 use mmlp_kernel::format::{Answer, Ending};
 
 use super::Evidence;
-use proof::{Kind, Sentence};
+pub use model::background;
+use proof::Sentence;
 
 /// The most characters shown of one formula or term.
 const SHOWN: usize = 160;
@@ -63,7 +64,7 @@ pub fn write_text(evidence: &Evidence, out: &mut dyn Write) -> io::Result<()> {
     }
     summary(evidence).map_or(Ok(()), |summary| writeln!(out, "{summary}"))?;
     let Ending::Countermodel(model) = &evidence.document.ending else { return Ok(()) };
-    let description = model::describe(model);
+    let description = model::describe(model, &evidence.background);
     let mut successors = vec![BTreeMap::<_, Vec<_>>::new(); description.worlds.len()];
     for ((from, to), modalities) in &description.arrows {
         for modality in modalities {
@@ -81,8 +82,7 @@ pub fn write_text(evidence: &Evidence, out: &mut dyn Write) -> io::Result<()> {
 
 fn write_sentences(out: &mut dyn Write, sentences: &[Sentence]) -> io::Result<()> {
     let indented = |sentence: &Sentence| {
-        let depth = sentence.depth - usize::from(sentence.kind == Kind::Case);
-        format!("{}{}", "  ".repeat(1 + depth.min(DEEPEST_INDENT)), sentence.text)
+        format!("{}{}", "  ".repeat(1 + sentence.indent().min(DEEPEST_INDENT)), sentence.text)
     };
     let widths =
         sentences.iter().filter(|sentence| !sentence.notes.is_empty()).map(|s| indented(s).chars().count());
@@ -95,7 +95,7 @@ fn write_sentences(out: &mut dyn Write, sentences: &[Sentence]) -> io::Result<()
 
 pub fn write_dot(evidence: &Evidence, out: &mut dyn Write) -> io::Result<()> {
     let description = match &evidence.document.ending {
-        Ending::Countermodel(model) => Some(model::describe(model)),
+        Ending::Countermodel(model) => Some(model::describe(model, &evidence.background)),
         Ending::ExhaustedSearch | Ending::Unfinished => None,
     };
     let remarks = description.iter().flat_map(|description| description.remarks.clone());

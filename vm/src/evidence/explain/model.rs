@@ -4,9 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use mmlp_compiler::diagnostic::clipped;
 use mmlp_compiler::print;
-use mmlp_kernel::format::{Individual, Model, World};
+use mmlp_kernel::format::{EVERYWHERE, Individual, Model, World};
+use mmlp_runtime::IdSet;
+use mmlp_runtime::formula::Formula;
+use mmlp_runtime::theory::Statement;
 
 use super::SHOWN;
+use crate::engine::Problem;
 
 /// Of a larger model, only this much is shown.
 const MOST_WORLDS: u32 = 40;
@@ -21,11 +25,40 @@ pub struct Description {
     pub remarks: Vec<String>,
 }
 
-pub fn describe(model: &Model) -> Description {
+/// The names of the predicates that only library modules mention.
+pub fn background(problem: Problem) -> BTreeSet<String> {
+    let (theory, syntax) = (&problem.object.theory, &problem.query.syntax);
+    let predicates = |root| {
+        syntax.subformulas(root).filter_map(|(_, formula)| match formula {
+            Formula::Atom(atom) => Some(syntax.atom(atom).0),
+            _ => None,
+        })
+    };
+    let in_library = |statement: &&Statement| theory.files[statement.file as usize].starts_with("library(");
+    let mut names: IdSet<_> =
+        theory.statements.iter().filter(in_library).flat_map(|s| predicates(s.formula)).collect();
+    if !names.is_empty() {
+        let own = theory
+            .statements
+            .iter()
+            .filter(|statement| !in_library(statement))
+            .chain(&problem.query.assumptions);
+        for name in own.map(|statement| statement.formula).chain([problem.query.formula]).flat_map(predicates)
+        {
+            names.remove(&name);
+        }
+    }
+    names.into_iter().map(|name| syntax.text(name).into()).collect()
+}
+
+pub fn describe(model: &Model, background: &BTreeSet<String>) -> Description {
     let (names, mut remarks) = name_individuals(model);
     let mut worlds = vec![Vec::new(); model.worlds.min(MOST_WORLDS) as usize];
     let mut counts = vec![0; worlds.len()];
-    for (predicate, arguments, places) in &model.facts {
+    if model.facts.iter().any(|fact| background.contains(&fact.0)) {
+        remarks.push("Predicates that only the library uses are left out.".into());
+    }
+    for (predicate, arguments, places) in model.facts.iter().filter(|fact| !background.contains(&fact.0)) {
         for place in places.iter().filter(|place| place.0 < MOST_WORLDS).map(|place| place.0 as usize) {
             counts[place] += 1;
             if counts[place] <= MOST_ITEMS {
@@ -43,11 +76,16 @@ pub fn describe(model: &Model) -> Description {
             arrows.entry((*from, to)).or_default().push(clipped(&print::modality(modality), SHOWN));
         }
     }
-    for modalities in arrows.values_mut() {
+    // `*` goes without saying wherever another arrow goes, and from a world to itself.
+    for ((from, to), modalities) in &mut arrows {
+        if from == to || modalities.len() > 1 {
+            modalities.retain(|modality| modality != EVERYWHERE);
+        }
         let more = further(modalities.len());
         modalities.truncate(MOST_ITEMS);
         modalities.extend(more);
     }
+    arrows.retain(|_, modalities| !modalities.is_empty());
     if model.worlds > MOST_WORLDS {
         remarks.push(format!("{} more worlds are left out.", model.worlds - MOST_WORLDS));
     }

@@ -17,19 +17,29 @@ pub enum Source {
     Logic,
 }
 
+#[derive(Clone, Copy)]
+pub enum Reason {
+    /// It is on the branch.
+    Known(OccurrenceId),
+    /// It would close the branch, so its opposite is so.
+    Shown(OccurrenceId),
+}
+
 pub enum Remark {
     /// The query is supposed to fail.
     Goal(OccurrenceId),
     /// With the conditions that it needed.
-    Fact(OccurrenceId, Vec<OccurrenceId>),
+    Fact(OccurrenceId, Vec<Reason>),
     Witness(TermId, OccurrenceId),
     /// An edge, and the formula that the child starts with.
     World(CertificateId, Option<OccurrenceId>),
     /// The cases that follow, and the conditions that were needed.
-    Split(Vec<OccurrenceId>, Vec<OccurrenceId>),
+    Split(Vec<OccurrenceId>, Vec<Reason>),
     Case(OccurrenceId),
+    /// A condition that needs a proof of its own, and so is supposed to fail.
+    Subgoal(OccurrenceId),
     /// These cannot all be so.
-    Contradiction(Vec<OccurrenceId>),
+    Contradiction(Vec<Reason>),
     /// The case ends as an earlier one did.
     AsAbove,
 }
@@ -56,10 +66,8 @@ impl Origin {
 }
 
 enum Task {
-    /// Go on from this step, at this depth.
-    Steps(usize, usize),
-    /// The same, in a new case.
-    Case(usize, usize, OccurrenceId, Origin),
+    /// Go on from this step, at this depth, with a new occurrence and a line about it.
+    Open(usize, usize, OccurrenceId, Remark, Origin),
     /// Go back to a branch that had this many occurrences.
     Forget(usize),
 }
@@ -86,8 +94,7 @@ pub const MOST_NAMED: usize = 8;
 pub fn outline(syntax: &Syntax, answer: &Answer) -> Vec<Line> {
     let opening = |(position, step): (usize, &Step)| matches!(step, Step::Lemma(..)).then_some(position + 1);
     let lemmas = answer.steps.iter().enumerate().filter_map(opening).collect();
-    let (extents, shown, origins, trail, walks, lines) = Default::default();
-    let tasks = vec![Task::Steps(0, 0)];
+    let (extents, shown, origins, trail, walks, lines, tasks) = Default::default();
     let mut outliner =
         Outliner { syntax, answer, extents, lemmas, shown, origins, trail, walks, lines, tasks };
     outliner.measure();
@@ -98,13 +105,13 @@ pub fn outline(syntax: &Syntax, answer: &Answer) -> Vec<Line> {
     for &(formula, premise) in &answer.premises {
         outliner.gain(0, premise, Origin { source: Source::Premise(formula), walk: None });
     }
+    outliner.follow(0, 0);
     while let Some(task) = outliner.tasks.pop() {
         match task {
-            Task::Steps(position, depth) => outliner.follow(position, depth),
-            Task::Case(position, depth, case, origin) => {
-                outliner.tasks.extend([Task::Forget(outliner.trail.len()), Task::Steps(position, depth)]);
-                outliner.say(depth, Remark::Case(case), Origin::LOGIC);
-                outliner.record(case, origin);
+            Task::Open(position, depth, gain, remark, origin) => {
+                let origin = outliner.say(depth, remark, origin);
+                outliner.record(gain, origin);
+                outliner.follow(position, depth);
             }
             Task::Forget(length) => {
                 for id in outliner.trail.drain(length..) {
@@ -157,14 +164,15 @@ impl Outliner<'_> {
     }
 
     /// The known facts on which such a subderivation closes.
-    fn conditions(&mut self, start: usize, mut origin: Origin) -> (Vec<OccurrenceId>, Origin) {
+    fn conditions(&mut self, start: usize, mut origin: Origin) -> (Vec<Reason>, Origin) {
         let mut facts = Vec::new();
         for step in &self.answer.steps[start..self.extents[start].0] {
             match *step {
                 Step::Axiom(first, second) => {
-                    facts.extend([first, second].into_iter().filter(|id| self.origins.contains_key(id)));
+                    let known = [first, second].into_iter().filter(|id| self.origins.contains_key(id));
+                    facts.extend(known.map(Reason::Known));
                 }
-                Step::Builtin(fact) => facts.push(fact),
+                Step::Builtin(fact) => facts.push(Reason::Shown(fact)),
                 Step::Diamond(_, certificate, _) => origin = self.through(origin, certificate),
                 _ => {}
             }
@@ -213,7 +221,13 @@ impl Outliner<'_> {
             position += 1;
             match *step {
                 Step::Axiom(..) | Step::Top(_) | Step::Builtin(_) => {
-                    let (reasons, origin) = self.conditions(position - 1, Origin::LOGIC);
+                    let (mut reasons, origin) = self.conditions(position - 1, Origin::LOGIC);
+                    // What the line before has just said need not be said again.
+                    if let Some(Remark::Fact(latest, _) | Remark::Case(latest)) =
+                        self.lines.last().map(|line| &line.remark)
+                    {
+                        reasons.retain(|reason| !matches!(reason, Reason::Known(known) if known == latest));
+                    }
                     self.say(depth, Remark::Contradiction(reasons), origin);
                     return;
                 }
@@ -245,29 +259,19 @@ impl Outliner<'_> {
                     self.say(depth, Remark::AsAbove, Origin::LOGIC);
                     return;
                 }
-                Step::And(whole, ref conjuncts) => match self.split(whole, conjuncts, position, depth) {
-                    Some(next) => position = next,
-                    None => return,
-                },
+                Step::And(whole, ref conjuncts) => return self.split(whole, conjuncts, position, depth),
             }
         }
     }
 
-    /// Returns where the branch goes on, if just one conjunct is more than a condition.
-    fn split(
-        &mut self,
-        whole: OccurrenceId,
-        conjuncts: &[(u32, OccurrenceId)],
-        first: usize,
-        depth: usize,
-    ) -> Option<usize> {
+    /// Sorts the branches into conditions that are known, conditions to be shown, and cases.
+    fn split(&mut self, whole: OccurrenceId, conjuncts: &[(u32, OccurrenceId)], first: usize, depth: usize) {
         let (mut origin, mut position) = (self.origin(whole), first);
         let (mut conditions, mut cases) = (Vec::new(), Vec::new());
         let all: Vec<_> = branches(conjuncts).collect();
         for (number, &branch) in all.iter().enumerate() {
             // A rule's head is shown even if it closes at once.
-            let head =
-                number + 1 == all.len() && self.answer.occurrences[branch.0 as usize].1 == Sign::Negative;
+            let head = number + 1 == all.len() && self.holds(branch);
             if !head && self.only_checks(branch, position) {
                 let (reasons, through) = self.conditions(position, origin);
                 conditions.extend(reasons);
@@ -278,19 +282,46 @@ impl Outliner<'_> {
             position = self.extents[position].0;
         }
         conditions.truncate(MOST_NAMED + 1);
-        let remark = match cases[..] {
-            [] => Remark::Contradiction(conditions),
-            [(position, only)] => {
-                let origin = self.say(depth, Remark::Fact(only, conditions), origin);
-                self.record(only, origin);
-                return Some(position);
+        match cases[..] {
+            [] => drop(self.say(depth, Remark::Contradiction(conditions), origin)),
+            [ref subgoals @ .., (position, head)]
+                if subgoals.iter().all(|subgoal| !self.holds(subgoal.1)) =>
+            {
+                conditions.extend(subgoals.iter().map(|subgoal| Reason::Shown(subgoal.1)));
+                self.tasks.push(Task::Open(position, depth, head, Remark::Fact(head, conditions), origin));
+                for &(position, subgoal) in subgoals.iter().rev() {
+                    self.add_branch(
+                        position,
+                        depth,
+                        subgoal,
+                        Remark::Subgoal(subgoal),
+                        Origin { walk: None, ..origin },
+                    );
+                }
             }
-            _ => Remark::Split(cases.iter().map(|case| case.1).collect(), conditions),
-        };
-        let origin = self.say(depth, remark, origin);
-        self.tasks.extend(
-            cases.into_iter().rev().map(|(position, case)| Task::Case(position, depth + 1, case, origin)),
-        );
-        None
+            _ => {
+                let remark = Remark::Split(cases.iter().map(|case| case.1).collect(), conditions);
+                let origin = self.say(depth, remark, origin);
+                for (position, case) in cases.into_iter().rev() {
+                    self.add_branch(position, depth, case, Remark::Case(case), origin);
+                }
+            }
+        }
+    }
+
+    fn add_branch(
+        &mut self,
+        position: usize,
+        depth: usize,
+        gain: OccurrenceId,
+        remark: Remark,
+        origin: Origin,
+    ) {
+        self.tasks.push(Task::Forget(self.trail.len()));
+        self.tasks.push(Task::Open(position, depth + 1, gain, remark, origin));
+    }
+
+    fn holds(&self, id: OccurrenceId) -> bool {
+        self.answer.occurrences[id.0 as usize].1 == Sign::Negative
     }
 }

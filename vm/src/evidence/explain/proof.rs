@@ -10,7 +10,7 @@ use mmlp_kernel::format::{
 use mmlp_runtime::IdMap;
 
 use super::SHOWN;
-use super::outline::{Line, MOST_NAMED, Remark, Source, outline};
+use super::outline::{Line, MOST_NAMED, Reason, Remark, Source, outline};
 use crate::evidence::Evidence;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,6 +18,7 @@ pub enum Kind {
     Step,
     World,
     Split,
+    /// Opens a case, or the proof of a condition.
     Case,
     End,
 }
@@ -28,6 +29,13 @@ pub struct Sentence {
     pub text: String,
     /// The place in the source, then each modal step.
     pub notes: Vec<String>,
+}
+
+impl Sentence {
+    /// The line that opens a case stands outside it.
+    pub fn indent(&self) -> usize {
+        self.depth - usize::from(self.kind == Kind::Case)
+    }
 }
 
 /// Of a longer proof, only this many of the first lines and of the last are shown.
@@ -144,20 +152,24 @@ impl Words<'_> {
         self.formula(id, self.occurrence(id).1 == Sign::Negative)
     }
 
+    fn opposite(&self, id: OccurrenceId) -> String {
+        self.formula(id, self.occurrence(id).1 == Sign::Positive)
+    }
+
     /// Facts that a step rests on, each with its world if that is not `here`.
-    fn facts(&self, facts: &[OccurrenceId], here: World) -> String {
-        let fact = |&id| {
-            let Occurrence(world, _, formula, _) = *self.occurrence(id);
-            match self.evidence.document.syntax.formula(formula) {
-                Formula::Builtin(..) => self.formula(id, true),
-                _ if world == here => self.claim(id),
-                _ => format!("{} at {}", self.claim(id), self.world(world)),
-            }
+    fn facts(&self, facts: &[Reason], here: World) -> String {
+        let fact = |reason: &Reason| {
+            let (id, text) = match *reason {
+                Reason::Known(id) => (id, self.claim(id)),
+                Reason::Shown(id) => (id, self.opposite(id)),
+            };
+            let world = self.occurrence(id).0;
+            if world == here { text } else { format!("{text} at {}", self.world(world)) }
         };
         listed(facts.iter().map(fact), " and ")
     }
 
-    fn since(&self, conditions: &[OccurrenceId], here: OccurrenceId) -> String {
+    fn since(&self, conditions: &[Reason], here: OccurrenceId) -> String {
         let facts = self.facts(conditions, self.occurrence(here).0);
         if conditions.is_empty() { facts } else { format!(", since {facts}") }
     }
@@ -217,9 +229,15 @@ impl Words<'_> {
                     format!("{}either {all}{}", self.place(cases[0]), self.since(conditions, cases[0])),
                 )
             }
-            Remark::Case(case) => (Kind::Case, format!("case {}", self.claim(case))),
+            Remark::Case(case) => {
+                notes.clear();
+                (Kind::Case, format!("case {}", self.claim(case)))
+            }
+            Remark::Subgoal(goal) => {
+                (Kind::Case, format!("{}to show {}, suppose not", self.place(goal), self.opposite(goal)))
+            }
             Remark::Contradiction(ref facts) => match facts.first() {
-                Some(&first) => {
+                Some(&(Reason::Known(first) | Reason::Shown(first))) => {
                     let facts = self.facts(facts, self.occurrence(first).0);
                     (Kind::End, format!("{}contradiction with {facts}", self.place(first)))
                 }

@@ -1,0 +1,166 @@
+//! Draws modules, programs and queries. Each verdict's evidence must pass the kernel, and the two engines
+//! must never contradict each other.
+//!
+//! `MMLP_DIFFERENTIAL_CASES` sets how many are drawn, and `MMLP_DIFFERENTIAL_SEED` the first seed.
+
+use std::time::Duration;
+
+use fastrand::Rng;
+use mmlp_vm::{Engine, Outcome, Program, Query};
+
+use super::{json, theory, verify};
+
+/// A search that meets this bound has no verdict, and only its answers are compared.
+const TIMEOUT: Duration = Duration::from_millis(10);
+
+struct Dice {
+    rng: Rng,
+    modalities: usize,
+    first_order: bool,
+    functions: bool,
+    builtins: bool,
+}
+
+impl Dice {
+    fn pick<'a>(&mut self, options: &[&'a str]) -> &'a str {
+        options[self.rng.usize(..options.len())]
+    }
+
+    fn index(&mut self) -> usize {
+        self.rng.usize(1..=self.modalities)
+    }
+
+    fn directive(&mut self) -> String {
+        let (i, j, k) = (self.index(), self.index(), self.index());
+        match self.rng.u8(..9) {
+            0 => format!(":- axiom D({i})."),
+            1 => format!(":- axiom T({i})."),
+            2 => format!(":- axiom I({i}, {j})."),
+            3 => format!(":- axiom B({i}, {j})."),
+            4 | 5 => format!(":- axiom 4({i}, {j}, {k})."),
+            6 => format!(":- axiom 5({i}, {j}, {k})."),
+            _ => format!(":- logic {}({i}).", self.pick(&["S4", "S5", "KD45", "K45", "KB5", "KD5", "KDB"])),
+        }
+    }
+
+    fn term(&mut self, scope: &[String]) -> String {
+        match self.rng.u8(..8) {
+            0 if self.functions => format!("f({})", self.term(scope)),
+            0..6 if !scope.is_empty() => scope[self.rng.usize(..scope.len())].clone(),
+            _ if self.builtins => self.pick(&["a", "1", "2"]).into(),
+            _ => self.pick(&["a", "b"]).into(),
+        }
+    }
+
+    fn atom(&mut self, scope: &[String], asked: Option<bool>) -> String {
+        match self.rng.u8(..10) {
+            0 | 1 if self.builtins && asked == Some(true) => {
+                format!("{} {} {}", self.term(scope), self.pick(&["=", "\\="]), self.term(scope))
+            }
+            0..3 if self.first_order => format!("r({}, {})", self.term(scope), self.term(scope)),
+            3..9 if self.first_order => format!("{}({})", self.pick(&["p", "p", "q"]), self.term(scope)),
+            _ if self.rng.u8(..20) == 0 => self.pick(&["true", "false"]).into(),
+            _ => self.pick(&["p", "p", "q"]).into(),
+        }
+    }
+
+    /// `asked` is `None` under `<->`, where a formula is both asked and stated.
+    fn formula(&mut self, depth: u32, scope: &[String], asked: Option<bool>) -> String {
+        let Some(depth) = depth.checked_sub(1) else { return self.atom(scope, asked) };
+        let opposite = asked.map(|asked| !asked);
+        let (connective, left, right) = match self.rng.u8(..20) {
+            0 | 1 => return self.atom(scope, asked),
+            2 | 3 => return format!("not {}", self.formula(depth, scope, opposite)),
+            4 | 5 => ("and", asked, asked),
+            6 | 7 => ("or", asked, asked),
+            8 | 9 => ("->", opposite, asked),
+            10 => ("<->", None, None),
+            11..15 if self.first_order => {
+                let (quantifier, variable) = (self.pick(&["forall", "exists"]), format!("x{}", scope.len()));
+                let inner = [scope, std::slice::from_ref(&variable)].concat();
+                return format!("({quantifier} {variable}. {})", self.formula(depth, &inner, asked));
+            }
+            _ => {
+                let index = if self.rng.u8(..10) == 0 { "*".into() } else { self.index().to_string() };
+                let modality = self.pick(&["box", "diamond"]);
+                return format!("{modality}[{index}] {}", self.formula(depth, scope, asked));
+            }
+        };
+        format!("({} {connective} {})", self.formula(depth, scope, left), self.formula(depth, scope, right))
+    }
+}
+
+fn draw(seed: u64) -> (String, String) {
+    let mut rng = Rng::with_seed(seed);
+    let (modalities, first_order) = (rng.usize(1..=3), rng.u8(..3) > 0);
+    let (functions, builtins) = (rng.u8(..3) == 0, first_order && rng.u8(..5) == 0);
+    let (directives, statements, depth, open) = (rng.u8(..5), rng.u8(..6), rng.u32(2..6), rng.u8(..3) == 0);
+    let mut dice = Dice { rng, modalities, first_order, functions, builtins };
+    let mut lines: Vec<_> = (0..directives).map(|_| dice.directive()).collect();
+    lines.extend((0..statements).map(|_| dice.formula(depth, &[], Some(false)) + "."));
+    let answer_variables = if open { vec!["X".into()] } else { Vec::new() };
+    (lines.join("\n"), dice.formula(depth, &answer_variables, Some(true)))
+}
+
+/// An answer has one variable and the only function is unary, so a general one is a prefix.
+fn covers(general: &str, special: &str) -> bool {
+    general == special || general.split_once("_1").is_some_and(|(prefix, _)| special.starts_with(prefix))
+}
+
+#[derive(Default, Debug)]
+struct Tally {
+    proofs: u64,
+    countermodels: u64,
+    both_complete: u64,
+}
+
+fn check(source: &str, query: &str, tally: &mut Tally) -> Result<(), String> {
+    let (program, theory) =
+        (Program::from_source(source).map_err(|error| error.to_string())?, theory(source));
+    let mut results = Vec::new();
+    for engine in [Engine::Machine, Engine::Saturation] {
+        let fault = |error: &dyn std::fmt::Display| format!("{engine:?}: {error}");
+        let query = Query::new(query).engine(engine).evidence(true).timeout(TIMEOUT).limit(8);
+        let mut search = program.ask(&query).map_err(|error| fault(&error))?;
+        let answers: Vec<_> = search.by_ref().map(|answer| answer.to_string()).collect();
+        let report = search.finish().map_err(|error| fault(&error))?;
+        let complete = report.outcome() == Outcome::Complete;
+        if complete || !answers.is_empty() {
+            match verify(&theory, &json(&report.evidence().map_err(|error| fault(&error))?)) {
+                Ok(summary)
+                    if answers.iter().all(|answer| summary.contains(&format!("proved: {answer}\n"))) =>
+                {
+                    tally.proofs += answers.len() as u64;
+                    tally.countermodels += u64::from(answers.is_empty());
+                }
+                Err(refusal) if answers.is_empty() && refusal.contains("exhausted search") => {}
+                Ok(message) | Err(message) => return Err(fault(&message)),
+            }
+        }
+        results.push((answers, complete));
+    }
+    tally.both_complete += u64::from(results[0].1 && results[1].1);
+    for ((all, complete), (others, _)) in [(&results[0], &results[1]), (&results[1], &results[0])] {
+        if *complete && !others.iter().all(|other| all.iter().any(|answer| covers(answer, other))) {
+            return Err(format!("the machine and saturation disagree: {results:?}"));
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn the_engines_agree_and_their_evidence_checks() {
+    let setting = |name, default| std::env::var(name).map_or(default, |value| value.parse().unwrap());
+    let (first, cases) = (setting("MMLP_DIFFERENTIAL_SEED", 0), setting("MMLP_DIFFERENTIAL_CASES", 400));
+    let (mut tally, mut faults) = (Tally::default(), 0);
+    for seed in first..first + cases {
+        let (source, query) = draw(seed);
+        if let Err(fault) = check(&source, &query, &mut tally) {
+            faults += 1;
+            println!("seed {seed}: {fault}\n{source}\n?- {query}.\n");
+        }
+    }
+    println!("{cases} cases: {tally:?}");
+    assert_eq!(faults, 0);
+    assert!(tally.proofs > 0 && tally.countermodels > 0 && tally.both_complete > 0);
+}

@@ -1,0 +1,163 @@
+//! Proofs and countermodels: they are written, they pass the kernel, and tampered ones do not.
+
+mod differential;
+mod explain;
+mod tampering;
+
+use mmlp_compiler::read::{ReadOptions, read_theory};
+use mmlp_compiler::source::Source;
+use mmlp_runtime::budget::Budget;
+use mmlp_runtime::theory::Theory;
+use mmlp_vm::{Engine, Evidence, Program, Query};
+
+use crate::support::{Folder, PATIENCE, root};
+
+fn theory(source: &str) -> Theory {
+    let sources = [Source::from_text("program", source).unwrap()];
+    read_theory(&sources, &ReadOptions::default(), &Budget::unlimited()).unwrap().0
+}
+
+#[track_caller]
+fn evidence(source: &str, query: Query) -> Evidence {
+    let program = Program::from_source(source).unwrap();
+    let mut answers = program.ask(&query.evidence(true).timeout(PATIENCE)).unwrap();
+    answers.by_ref().for_each(drop);
+    answers.finish().unwrap().evidence().unwrap()
+}
+
+fn json(evidence: &Evidence) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    evidence.write_json(&mut bytes).unwrap();
+    bytes
+}
+
+fn verify(theory: &Theory, file: &[u8]) -> Result<String, String> {
+    mmlp_compiler::verify::verify(theory, file).map_err(|refusal| refusal.to_string())
+}
+
+/// What `mmlpc verify` prints for the evidence of this query.
+#[track_caller]
+fn established(source: &str, query: impl Into<Query>) -> String {
+    verify(&theory(source), &json(&evidence(source, query.into()))).unwrap()
+}
+
+#[test]
+fn each_engine_proves_what_needs_a_subtle_derivation() {
+    let theorems = [
+        // A witness is used as an arbitrary individual before its generator fires.
+        ("", "exists x. d(x) -> (forall y. d(y))"),
+        ("forall x. p(x). forall x. p(x) -> (exists y. q(y)).", "exists y. q(y) and p(y)"),
+        // The child is made by a generator on one branch, and by seriality on the other.
+        (":- axiom D(1). box[1] p. diamond[1] q or r.", "diamond[1] p and (diamond[1] (p and q) or r)"),
+        // Seriality that only follows from other schemes.
+        (":- axiom D(3), I(1,3), I(2,3).", "diamond[1] p or diamond[2] not p"),
+        (":- axiom D(2), T(3), 4(1,2,3). box[1] box[1] p.", "diamond[1] diamond[1] p"),
+        // Detours: by cases, through the parent, and through children that nothing mentions.
+        (":- axiom B(1,1), 4(1,1,1). box[1] p. diamond[1] a or diamond[1] b.", "p"),
+        (":- axiom 5(1,1,1).", "box[1] (box[1] p -> p)"),
+        (":- axiom D(1), B(1,2), 4(3,2,2), 4(4,1,1), 4(5,4,3). box[5] p.", "p"),
+        // Worlds of one cluster share a child.
+        (":- logic S5(1). diamond[1] diamond[1] p or diamond[1] p. box[1] (p -> box[1] q).", "q"),
+        // A modality that only the query names.
+        ("box[*] p.", "box[new] box[other] p"),
+        ("p or p. (q <-> box[1] r) <-> s.", "p and (q <-> (box[1] r <-> s))"),
+        ("false.", "p"),
+        ("", "true"),
+        ("", "a \\= b, f(_Y) = f(_Y), -7 // 2 =:= -3, -7 mod 2 =:= 1, 2 is abs(min(-2, 1))"),
+    ];
+    for (source, query) in theorems {
+        for engine in [Engine::Machine, Engine::Saturation] {
+            let summary = established(source, Query::new(query).engine(engine));
+            assert!(summary.ends_with("proved: yes\n"), "{source} {query}: {summary}");
+        }
+    }
+}
+
+#[test]
+fn the_summary_names_the_query_its_assumptions_and_each_answer() {
+    let query = Query::new("q(X, Z)").assume("forall y. p(f(y))").answer("X");
+    assert_eq!(
+        established("q(X, Y) :- p(X).", query),
+        "query: q(X, Z)\nassuming: forall y. p(f(y))\nproved: X = f(_1)\nnot checked: that there are no further answers\n"
+    );
+}
+
+#[test]
+fn countermodels_cope_with_built_ins_rigid_variables_and_assumptions() {
+    let adults = "age(ann, 17). adult(P) :- age(P, N), N >= 18.";
+    for (source, query) in [
+        (adults, Query::new("adult(ann)")),
+        ("exists x. c(x).", Query::new("exists x. c(x) and x \\= red")),
+        ("p(a).", Query::new("box[1] p(a)").assume("diamond[1] p(a)")),
+    ] {
+        assert!(established(source, query).contains("refuted: by a countermodel"), "{source}");
+    }
+}
+
+#[test]
+fn tabled_answers_have_proofs() {
+    let source = "t(X, Y) :- t(X, Z), e(Z, Y). t(X, Y) :- e(X, Y). e(a, b). e(b, c). e(c, a).";
+    let summary = established(source, Query::new("t(a, Y)").engine(Engine::Machine));
+    assert_eq!(summary.matches("proved: Y = ").count(), 3);
+}
+
+#[test]
+fn a_proof_of_a_million_steps_is_written_explained_and_checked() {
+    let source = "count(0). count(N) :- N > 0, M is N - 1, count(M).";
+    let evidence = evidence(source, Query::new("count(130000)").engine(Engine::Machine).limit(1));
+    let file = json(&evidence);
+    assert!(mmlp_kernel::read(&file).unwrap().answers[0].steps.len() >= 1_000_000);
+    assert_eq!(verify(&theory(source), &file).unwrap(), "query: count(130000)\nproved: yes\n");
+    assert!(explain::text(&evidence).lines().count() < 110);
+}
+
+#[test]
+fn certificates_down_a_long_path_share_their_beginnings() {
+    const DEPTH: usize = 3000;
+    for module in ["T(always), 4(always, next, always)", "T(always), 4(always, always, next)"] {
+        let source = format!(":- axiom {module}. p. box[always] (p -> box[next] p).");
+        let query = Query::new("box[next] ".repeat(DEPTH) + "p").engine(Engine::Machine);
+        let file = json(&evidence(&source, query));
+        assert!(mmlp_kernel::read(&file).unwrap().answers[0].certificates.len() < 10 * DEPTH);
+        verify(&theory(&source), &file).unwrap();
+    }
+}
+
+#[test]
+fn nested_equivalences_do_not_blow_up() {
+    let nested = |last: &str| (0..60).fold(last.to_owned(), |inner, n| format!("(p{} <-> {inner})", n % 3));
+    let file = json(&evidence("", Query::new(format!("{} -> {}", nested("(q and r)"), nested("(r and q)")))));
+    assert!(file.len() < 1 << 20);
+    verify(&theory(""), &file).unwrap();
+}
+
+#[test]
+fn the_commands_write_and_check_evidence() {
+    let folder = Folder::with(&[("p.mml", "p(a)."), ("other.mml", "p(b).")]);
+    assert_eq!(folder.mmlpc(&["compile", "p.mml"]).status, 0);
+    assert_eq!(folder.mmlp_vm(&["p.mmo", "-q", "p(a)", "--evidence", "e.json"]).status, 0);
+    for program in ["p.mml", "p.mmo"] {
+        let run = folder.mmlpc(&["verify", program, "e.json"]);
+        assert_eq!((run.status, &*run.stdout), (0, "query: p(a)\nproved: yes\n"));
+    }
+    let run = folder.mmlpc(&["verify", "other.mml", "e.json"]);
+    assert_eq!((run.status, &*run.stdout), (1, ""));
+}
+
+#[test]
+fn a_no_without_a_finite_model_says_so() {
+    let source = "forall x. not less(x, x). less(X, s(X)). less(X, Z) :- less(X, Y), less(Y, Z).";
+    let mut document = mmlp_kernel::read(&json(&evidence("", "q".into()))).unwrap();
+    document.ending = mmlp_kernel::format::Ending::ExhaustedSearch;
+    let refusal = verify(&theory(source), &serde_json::to_vec(&document).unwrap()).unwrap_err();
+    assert!(refusal.contains("rests on an exhausted search"), "{refusal}");
+}
+
+/// These files were written by the first release. Never write them again.
+#[test]
+fn format_1_is_still_read() {
+    let read = |name: &str| std::fs::read(root().join("tests/fixtures").join(name)).unwrap();
+    let theory = theory(&String::from_utf8(read("evidence-1.mml")).unwrap());
+    assert!(verify(&theory, &read("evidence-1-proof.json")).unwrap().contains("proved: X = carol\n"));
+    assert!(verify(&theory, &read("evidence-1-countermodel.json")).unwrap().contains("refuted: "));
+}
