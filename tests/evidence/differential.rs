@@ -64,6 +64,19 @@ impl Dice {
         }
     }
 
+    /// A run of modalities before a small formula. Whether one such follows from others turns on the module.
+    fn path(&mut self, asked: bool) -> String {
+        let length = self.rng.u8(..4);
+        let step = |_| {
+            let (index, modality) =
+                (self.index(), if self.rng.u8(..4) == 0 { ["box", "diamond"] } else { ["diamond", "box"] });
+            format!("{}[{index}] ", modality[usize::from(!asked)])
+        };
+        let prefix: String = (0..length).map(step).collect();
+        let depth = self.rng.u32(..3);
+        prefix + &self.formula(depth, &[], Some(asked))
+    }
+
     /// `asked` is `None` under `<->`, where a formula is both asked and stated.
     fn formula(&mut self, depth: u32, scope: &[String], asked: Option<bool>) -> String {
         let Some(depth) = depth.checked_sub(1) else { return self.atom(scope, asked) };
@@ -97,6 +110,12 @@ fn draw(seed: u64) -> (String, String) {
     let (directives, statements, depth, open) = (rng.u8(..5), rng.u8(..6), rng.u32(2..6), rng.u8(..3) == 0);
     let mut dice = Dice { rng, modalities, first_order, functions, builtins };
     let mut lines: Vec<_> = (0..directives).map(|_| dice.directive()).collect();
+    if !first_order && dice.rng.bool() {
+        lines.extend((0..3).map(|_| dice.directive()));
+        lines.extend((0..=statements).map(|_| format!("{} or {}.", dice.path(false), dice.path(false))));
+        lines.push(dice.path(false) + ".");
+        return (lines.join("\n"), format!("{} or {}", dice.path(true), dice.path(true)));
+    }
     lines.extend((0..statements).map(|_| dice.formula(depth, &[], Some(false)) + "."));
     let answer_variables = if open { vec!["X".into()] } else { Vec::new() };
     (lines.join("\n"), dice.formula(depth, &answer_variables, Some(true)))

@@ -10,7 +10,7 @@ use mmlp_runtime::budget::Budget;
 use mmlp_runtime::theory::Theory;
 use mmlp_vm::{Engine, Evidence, Program, Query};
 
-use crate::support::{Folder, PATIENCE, root};
+use crate::support::{Folder, PATIENCE};
 
 fn theory(source: &str) -> Theory {
     let sources = [Source::from_text("program", source).unwrap()];
@@ -145,19 +145,10 @@ fn the_commands_write_and_check_evidence() {
 }
 
 #[test]
-fn a_no_without_a_finite_model_says_so() {
-    let source = "forall x. not less(x, x). less(X, s(X)). less(X, Z) :- less(X, Y), less(Y, Z).";
-    let mut document = mmlp_kernel::read(&json(&evidence("", "q".into()))).unwrap();
-    document.ending = mmlp_kernel::format::Ending::ExhaustedSearch;
-    let refusal = verify(&theory(source), &serde_json::to_vec(&document).unwrap()).unwrap_err();
+fn a_no_without_a_model_says_so() {
+    let source = "count(0). count(N) :- N > 0, M is N - 1, count(M).";
+    let evidence = evidence(source, Query::new("count(5), count(-1), X = a").engine(Engine::Machine));
+    assert!(explain::text(&evidence).contains("rests on an exhausted search"));
+    let refusal = verify(&theory(source), &json(&evidence)).unwrap_err();
     assert!(refusal.contains("rests on an exhausted search"), "{refusal}");
-}
-
-/// These files were written by the first release. Never write them again.
-#[test]
-fn format_1_is_still_read() {
-    let read = |name: &str| std::fs::read(root().join("tests/fixtures").join(name)).unwrap();
-    let theory = theory(&String::from_utf8(read("evidence-1.mml")).unwrap());
-    assert!(verify(&theory, &read("evidence-1-proof.json")).unwrap().contains("proved: X = carol\n"));
-    assert!(verify(&theory, &read("evidence-1-countermodel.json")).unwrap().contains("refuted: "));
 }

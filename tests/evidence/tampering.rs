@@ -1,6 +1,8 @@
 //! The kernel refuses evidence that was altered, or made up.
 
-use mmlp_kernel::format::{Answer, Certificate, Document, Ending, Model, Scheme, Step, Term, World};
+use mmlp_kernel::format::{
+    Answer, Certificate, Document, Ending, Formula, Individual, Model, Scheme, Step, Term, World,
+};
 use mmlp_vm::{Engine, Query};
 use serde_json::{Value, json as value};
 
@@ -205,12 +207,15 @@ fn a_model_of_the_query() {
 
 #[test]
 fn a_model_that_merges_constants_to_deny_a_built_in() {
-    for query in ["a \\= b", "f(a) \\= f(b)", "exists x. x > 5", "exists x, y. x \\= y"] {
-        let mut document = document("", query);
-        let Ending::Countermodel(model) = self::document("", "p").ending else {
-            panic!("p has a countermodel")
+    let Ending::Countermodel(model) = document("", "p").ending else { panic!("p has a countermodel") };
+    let ending = Ending::Countermodel(Model { individuals: 1, other: Individual(0), ..model });
+    for query in ["a \\= b", "f(a) \\= f(b)", "(exists x. x > 5)", "(exists x, y. x \\= y)"] {
+        let mut document = document("q.", &format!("{query} or q"));
+        let Formula::Or(parts) = document.syntax.formula(document.query.formula) else {
+            panic!("no disjunction")
         };
-        (document.answers, document.ending) = (Vec::new(), Ending::Countermodel(model));
+        document.query.formula = parts[0];
+        (document.answers, document.ending) = (Vec::new(), ending.clone());
         assert_refused("", &document, "the query does not fail");
     }
 }

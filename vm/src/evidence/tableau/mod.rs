@@ -97,8 +97,8 @@ impl Tableau {
             }
             let Some((position, level)) = latest.pop() else { break };
             let literal = branch.trail[position as usize];
-            // On the first level the decision itself is refuted, so that a long chain is followed once.
-            let alone = level > 1 && latest.peek().is_none_or(|next| next.1 < level);
+            // Going on to the decision reads better, and on the first level it follows a long chain only once.
+            let alone = branch.backwards && level > 1 && latest.peek().is_none_or(|next| next.1 < level);
             let needed = literal.is_present() && (alone || !needs.is_empty());
             let own = branch.assignments[literal.fact().index()].reason;
             if own.is_none() {
