@@ -12,7 +12,6 @@ mod tableau;
 mod tables;
 mod walks;
 
-use std::collections::BTreeSet;
 use std::{fmt, io};
 
 use mmlp_kernel::Refusal;
@@ -37,8 +36,6 @@ pub struct Evidence {
     index: Index,
     /// Where each premise was written.
     places: IdMap<FormulaId, String>,
-    /// Predicates that the explanation of a countermodel leaves out.
-    background: BTreeSet<String>,
 }
 
 #[derive(Debug)]
@@ -124,8 +121,8 @@ impl Evidence {
         tables.index()?;
         let syntax = tables.exporter.syntax;
         let document = Document { format: FORMAT.into(), version: VERSION, query, ending, syntax, answers };
-        let background = countermodel.map(|_| explain::background(problem)).unwrap_or_default();
-        Ok(Self { document, index: tables.index, places, background })
+
+        Ok(Self { document, index: tables.index, places })
     }
 
     pub fn write_json(&self, out: &mut dyn io::Write) -> io::Result<()> {

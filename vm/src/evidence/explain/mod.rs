@@ -13,7 +13,6 @@ use mmlp_compiler::verify::{bindings, counted};
 use mmlp_kernel::format::{Answer, Ending};
 
 use super::Evidence;
-pub use model::background;
 use proof::Sentence;
 
 /// The most characters shown of one formula or term.
@@ -64,7 +63,7 @@ pub fn write_text(evidence: &Evidence, out: &mut dyn Write) -> io::Result<()> {
     }
     summary(evidence).map_or(Ok(()), |summary| writeln!(out, "{summary}"))?;
     let Ending::Countermodel(model) = &evidence.document.ending else { return Ok(()) };
-    let description = model::describe(model, &evidence.background);
+    let description = model::describe(model);
     let mut successors = vec![BTreeMap::<_, Vec<_>>::new(); description.worlds.len()];
     for ((from, to), modalities) in &description.arrows {
         for modality in modalities {
@@ -95,7 +94,7 @@ fn write_sentences(out: &mut dyn Write, sentences: &[Sentence]) -> io::Result<()
 
 pub fn write_dot(evidence: &Evidence, out: &mut dyn Write) -> io::Result<()> {
     let description = match &evidence.document.ending {
-        Ending::Countermodel(model) => Some(model::describe(model, &evidence.background)),
+        Ending::Countermodel(model) => Some(model::describe(model)),
         Ending::ExhaustedSearch | Ending::Unfinished => None,
     };
     let remarks = description.iter().flat_map(|description| description.remarks.clone());

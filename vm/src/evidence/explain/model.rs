@@ -5,12 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use mmlp_compiler::diagnostic::clipped;
 use mmlp_compiler::print;
 use mmlp_kernel::format::{EVERYWHERE, Individual, Model, World};
-use mmlp_runtime::IdSet;
-use mmlp_runtime::formula::Formula;
-use mmlp_runtime::theory::Statement;
 
 use super::SHOWN;
-use crate::engine::Problem;
 
 /// Of a larger model, only this much is shown.
 const MOST_WORLDS: u32 = 40;
@@ -25,40 +21,33 @@ pub struct Description {
     pub remarks: Vec<String>,
 }
 
-/// The names of the predicates that only library modules mention.
-pub fn background(problem: Problem) -> BTreeSet<String> {
-    let (theory, syntax) = (&problem.object.theory, &problem.query.syntax);
-    let predicates = |root| {
-        syntax.subformulas(root).filter_map(|(_, formula)| match formula {
-            Formula::Atom(atom) => Some(syntax.atom(atom).0),
-            _ => None,
-        })
-    };
-    let in_library = |statement: &&Statement| theory.files[statement.file as usize].starts_with("library(");
-    let mut names: IdSet<_> =
-        theory.statements.iter().filter(in_library).flat_map(|s| predicates(s.formula)).collect();
-    if !names.is_empty() {
-        let own = theory
-            .statements
-            .iter()
-            .filter(|statement| !in_library(statement))
-            .chain(&problem.query.assumptions);
-        for name in own.map(|statement| statement.formula).chain([problem.query.formula]).flat_map(predicates)
-        {
-            names.remove(&name);
-        }
+/// The predicates that hold of all individuals in every world, which is how a model is rid of idle rules.
+fn always_true(model: &Model) -> BTreeSet<(&str, usize)> {
+    const WORTH_LISTING: usize = 3;
+    let mut counts = BTreeMap::<_, usize>::new();
+    for (predicate, arguments, _) in model.facts.iter().filter(|fact| fact.2.len() == model.worlds as usize) {
+        *counts.entry((&**predicate, arguments.len())).or_default() += 1;
     }
-    names.into_iter().map(|name| syntax.text(name).into()).collect()
+    let all = |arity: usize| (model.individuals as usize).checked_pow(arity as u32);
+    let full =
+        counts.into_iter().filter(|&((_, arity), count)| count > WORTH_LISTING && all(arity) == Some(count));
+    full.map(|entry| entry.0).collect()
 }
 
-pub fn describe(model: &Model, background: &BTreeSet<String>) -> Description {
+pub fn describe(model: &Model) -> Description {
     let (names, mut remarks) = name_individuals(model);
     let mut worlds = vec![Vec::new(); model.worlds.min(MOST_WORLDS) as usize];
     let mut counts = vec![0; worlds.len()];
-    if model.facts.iter().any(|fact| background.contains(&fact.0)) {
-        remarks.push("Predicates that only the library uses are left out.".into());
+    let always = always_true(model);
+    if !always.is_empty() {
+        let shown =
+            always.iter().take(MOST_ITEMS).map(|(name, arity)| format!("{}/{arity}", print::name(name)));
+        let shown: Vec<_> = shown.chain(further(always.len())).collect();
+        remarks.push(format!("True of everything in every world: {}.", shown.join(", ")));
     }
-    for (predicate, arguments, places) in model.facts.iter().filter(|fact| !background.contains(&fact.0)) {
+    for (predicate, arguments, places) in
+        model.facts.iter().filter(|fact| !always.contains(&(&fact.0, fact.1.len())))
+    {
         for place in places.iter().filter(|place| place.0 < MOST_WORLDS).map(|place| place.0 as usize) {
             counts[place] += 1;
             if counts[place] <= MOST_ITEMS {

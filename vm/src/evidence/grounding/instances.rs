@@ -137,6 +137,9 @@ impl Grounding<'_, '_> {
         fixed: &[(TermId, TermId)],
     ) -> Built {
         let mut positions = refutation.statements.clone();
+        // The machine numbers the query after the statements.
+        let count = problem.object.theory.statements.len() + problem.query.assumptions.len();
+        positions.retain(|&position| (position as usize) < count);
         positions.sort_unstable();
         positions.dedup();
         let goal = self.tables.exporter.formula(problem.query.formula);
