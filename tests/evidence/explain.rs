@@ -28,7 +28,22 @@ grant :- box[ann] allowed, 1 < 2.";
 
 #[test]
 fn a_proof_shows_places_cases_and_schemes() {
-    insta::assert_snapshot!(text(&explain(CASES, "grant")), @"");
+    insta::assert_snapshot!(text(&explain(CASES, "grant")), @r"
+    Proof of grant:
+      w0: suppose not grant                                   % query
+      w0: to show box[ann] allowed and 1 < 2, suppose not     % <program>:5
+        w0: not box[ann] allowed, since 1 < 2                 % <program>:5
+        take a world w1 with w0 -ann-> w1, where not allowed  % <program>:5
+        w1: either owner, or reader                           % <program>:2; w0 -ann-> w1 directly
+        case owner
+          w1: allowed, since owner                            % <program>:3; w0 -policy-> w1 by I(policy, ann)
+          w1: contradiction with not allowed
+        case reader
+          w1: allowed, since reader                           % <program>:4; w0 -policy-> w1 by I(policy, ann)
+          w1: contradiction with not allowed
+      w0: grant, since box[ann] allowed and 1 < 2             % <program>:5
+      w0: contradiction with not grant
+    ");
 }
 
 #[test]

@@ -104,10 +104,10 @@ fn tabled_answers_have_proofs() {
 #[test]
 fn a_proof_of_a_million_steps_is_written_explained_and_checked() {
     let source = "count(0). count(N) :- N > 0, M is N - 1, count(M).";
-    let evidence = evidence(source, Query::new("count(130000)").engine(Engine::Machine).limit(1));
+    let evidence = evidence(source, Query::new("count(145000)").engine(Engine::Machine).limit(1));
     let file = json(&evidence);
     assert!(mmlp_kernel::read(&file).unwrap().answers[0].steps.len() >= 1_000_000);
-    assert_eq!(verify(&theory(source), &file).unwrap(), "query: count(130000)\nproved: yes\n");
+    assert_eq!(verify(&theory(source), &file).unwrap(), "query: count(145000)\nproved: yes\n");
     assert!(explain::text(&evidence).lines().count() < 110);
 }
 
