@@ -50,10 +50,10 @@ impl AnswerSet {
         self.ends.push(self.tokens.len());
     }
 
-    /// About how much memory the set would hold after taking `answer`.
+    /// About how much memory the set would hold after taking `answer`, with room for a table to grow.
     pub fn bytes_with(&self, answer: &[Token]) -> usize {
-        const PER_ANSWER: usize = 48;
-        const PER_PATTERN_TOKEN: usize = 96;
+        const PER_ANSWER: usize = 64;
+        const PER_PATTERN_TOKEN: usize = 144;
         let patterns = self.general.nodes.len() + if is_ground(answer) { 0 } else { answer.len() };
         (self.tokens.len() + answer.len()) * size_of::<Token>()
             + self.len() * PER_ANSWER
