@@ -56,6 +56,8 @@ pub struct Clausifier<'a> {
     steps: usize,
     unit: Unit,
     statement: u32,
+    /// False for the query.
+    is_statement: bool,
     definitions: u32,
     too_large: bool,
     values: IdMap<Variable, PatternId>,
@@ -90,6 +92,7 @@ impl<'a> Clausifier<'a> {
             steps: 0,
             unit,
             statement: 0,
+            is_statement: true,
             definitions: 0,
             too_large: false,
             values,
@@ -100,7 +103,7 @@ impl<'a> Clausifier<'a> {
 
     /// Adds the clauses which say that `formula` holds at the root, or that it fails there.
     pub fn assert(&mut self, statement: u32, formula: FormulaId, holds: bool) -> Result<(), Failure> {
-        self.statement = statement;
+        (self.statement, self.is_statement) = (statement, holds);
         let set = self.formula(formula, holds, Place::at(PatternId::ROOT))?;
         set.clauses.into_iter().for_each(|clause| self.emit(clause));
         if self.too_large { Err(Failure::TooLarge { statement }) } else { Ok(()) }
@@ -112,7 +115,7 @@ impl<'a> Clausifier<'a> {
 
     fn emit(&mut self, mut clause: Clause) {
         clause.statement = self.statement;
-        if self.options.trace {
+        if self.options.trace && self.is_statement {
             clause.trace.push(self.unit.patterns.apply(Symbol::Statement(self.statement), []));
         }
         self.unit.clauses.push(clause);

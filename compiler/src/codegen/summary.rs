@@ -29,7 +29,10 @@ fn idle_call(patterns: &Patterns, candidate: &Candidate) -> Option<Goal> {
     let structures =
         candidate.equations.iter().map(|equation| equation.1).filter(|&id| is_open_compound(patterns, id));
     let parts = patterns.variables(structures);
-    let descends = first.arguments.iter().any(|argument| parts.binary_search(argument).is_ok());
+    let descends = patterns
+        .variables(first.arguments.iter().copied())
+        .iter()
+        .any(|part| parts.binary_search(part).is_ok());
     (!descends).then_some(first.goal.complement())
 }
 

@@ -22,6 +22,15 @@ pub struct Choices {
     /// The further registers of each choice point, in order.
     spilled: Vec<Cell>,
     pub made: u64,
+    closing: Closing,
+}
+
+/// Where a term that keeps being walked is marked closed again.
+#[derive(Default)]
+struct Closing {
+    /// The lowest stack that backtracking has reached since the term's last walk, and between the two before.
+    lowest: usize,
+    floor: usize,
 }
 
 impl Choices {
@@ -63,6 +72,28 @@ impl Choices {
             (INLINE..).zip(spilled).for_each(|(register, &cell)| store.memory.set_at(0, register, cell));
         }
         (choice.resume, choice.continuation)
+    }
+
+    /// Backtracking has just undone the marks of a long walk. Made again, and filed under the choice point
+    /// before, they spare the alternatives that walk. It is done at the first choice point reached, and at
+    /// the lowest that was reached last time, which is likely a loop's.
+    #[cold]
+    pub fn keep_closed(&mut self, store: &mut Store, mut term: Cell) {
+        let (height, closing) = (self.stack.len(), &mut self.closing);
+        // A new walk leaves the term open; it is closed here once seen.
+        let first = term.is_open();
+        if first {
+            *closing = Closing { floor: closing.lowest, lowest: usize::MAX };
+        }
+        let again = first || height < closing.lowest && height == closing.floor;
+        closing.lowest = closing.lowest.min(height);
+        let seen = term.closed();
+        term = term.opened();
+        let alive = height > 1 && term.address() < store.top && (!again || store.close(&mut term));
+        store.long_walk = alive.then_some(seen);
+        if let Some(choice) = self.stack.last_mut().filter(|_| again) {
+            choice.trail_length = store.trail.len() as u32;
+        }
     }
 
     /// The oldest choice point is never removed.

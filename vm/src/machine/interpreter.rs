@@ -223,6 +223,9 @@ impl Machine<'_> {
             }
             let resume;
             (resume, self.continuation) = self.choices.restore(&mut self.store);
+            if let Some(term) = self.store.long_walk {
+                self.choices.keep_closed(&mut self.store, term);
+            }
             cursor.jump(resume);
         }
     }
@@ -288,14 +291,7 @@ impl Machine<'_> {
     #[inline(always)]
     fn unify_quickly(&mut self, memory: Memory, left: Cell, right: Cell) -> bool {
         let (left, right) = (memory.resolve(left), memory.resolve(right));
-        if left.is_plain_variable() && !right.is_open() {
-            self.store.assign(left.address(), right);
-        } else if right.is_plain_variable() && !left.is_open() {
-            self.store.assign(right.address(), left);
-        } else if left != right {
-            return (left.has_address() || right.has_address()) && self.unify(left, right);
-        }
-        true
+        self.store.unify_simply(left, right).unwrap_or_else(|| self.unify(left, right))
     }
 
     /// Gives the new term, and whether `variable` might occur in it.

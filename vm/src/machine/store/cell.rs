@@ -214,6 +214,11 @@ impl Cell {
     }
 
     #[inline(always)]
+    pub const fn opened(self) -> Self {
+        Self(self.0 | OPEN)
+    }
+
+    #[inline(always)]
     pub const fn moved_to(self, address: Address) -> Self {
         Self(self.0 as u32 as u64 | (address as u64) << 32)
     }

@@ -24,14 +24,15 @@ struct Copying {
 }
 
 impl Store {
-    /// Fills `frozen`, and lists the terms' variables in order. After a fault the result means nothing.
+    /// Fills `frozen`, and lists the terms' variables in order. Gives the number of compounds met.
+    /// After a fault the result means nothing.
     pub fn freeze(
         &mut self,
         terms: &[Cell],
         permissions: Permissions,
         frozen: &mut Frozen,
         variables: &mut Vec<Cell>,
-    ) {
+    ) -> usize {
         let (memory, cells) = (self.memory, &mut frozen.0);
         let (mut open, mut steps) = (Vec::<Copying>::new(), 0usize);
         cells.clear();
@@ -79,6 +80,7 @@ impl Store {
             }
         }
         variables.iter().for_each(|&variable| memory.set(variable.address(), variable));
+        steps
     }
 
     fn finish_copy(&mut self, copying: &Copying, end: usize, cells: &mut Vec<Cell>) {

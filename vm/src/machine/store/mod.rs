@@ -75,6 +75,8 @@ pub struct Store {
     pub woken: Vec<Cell>,
     /// Once set, the run is over: the step that set it fails, and backtracking stops.
     pub fault: Option<Ending>,
+    /// A large term just marked closed, by changes that backtracking will undo.
+    pub long_walk: Option<Cell>,
     pub budget: Budget,
     pairs: Vec<(Address, Address, u32)>,
     visits: Vec<unify::Visit>,
@@ -107,6 +109,7 @@ impl Store {
             worlds: 0,
             woken: Vec::new(),
             fault: None,
+            long_walk: None,
             budget: budget.clone(),
             pairs: Vec::new(),
             visits: Vec::new(),

@@ -6,6 +6,8 @@ use mmlp_runtime::IdSet;
 
 use super::{Address, Cell, Kind, Level, Store};
 
+const LONG_WALK: usize = 100;
+
 /// A compound whose arguments the walk is going through.
 pub struct Visit {
     next: Address,
@@ -13,6 +15,7 @@ pub struct Visit {
     /// The word that led here, and the compound.
     origin: Option<(Address, Cell)>,
     variables_before: usize,
+    steps_before: usize,
 }
 
 /// Keeps a walk over shared subterms linear, and within the time limit.
@@ -34,11 +37,11 @@ impl Pace {
     #[inline(always)]
     fn next(&mut self, store: &mut Store, key: (Address, Address)) -> Next {
         self.steps += 1;
-        if self.steps < Self::UNWATCHED_STEPS { Next::Enter } else { self.long_walk(store, key) }
+        if self.steps < Self::UNWATCHED_STEPS { Next::Enter } else { self.watch(store, key) }
     }
 
     #[cold]
-    fn long_walk(&mut self, store: &mut Store, key: (Address, Address)) -> Next {
+    fn watch(&mut self, store: &mut Store, key: (Address, Address)) -> Next {
         if self.steps.is_multiple_of(Self::UNWATCHED_STEPS) {
             if !store.may_continue(self.seen.as_ref().map_or(0, IdSet::capacity)) {
                 return Next::Stop;
@@ -54,8 +57,40 @@ impl Pace {
 
 impl Store {
     /// Constraints that wake are left in `woken`. After a failure the caller must backtrack.
-    #[inline]
+    #[inline(always)]
     pub fn unify(&mut self, left: Cell, right: Cell) -> bool {
+        let memory = self.memory;
+        let (left, right) = (memory.resolve(left), memory.resolve(right));
+        if !left.is_structure()
+            || !right.is_structure()
+            || memory.get(left.address()) != memory.get(right.address())
+        {
+            return self.unify_simply(left, right).unwrap_or_else(|| self.unify_deeply(left, right));
+        }
+        // Most structures that meet are flat, and need none of the general walk's bookkeeping.
+        (1..1 + memory.get(left.address()).arity() as usize).all(|offset| {
+            let [left, right] = [left, right].map(|term| memory.resolve(memory.at(term.address(), offset)));
+            self.unify_simply(left, right).unwrap_or_else(|| self.unify_deeply(left, right))
+        })
+    }
+
+    /// Decides the pairs of resolved cells that need no walk and wake nothing.
+    #[inline(always)]
+    pub fn unify_simply(&mut self, left: Cell, right: Cell) -> Option<bool> {
+        let (variable, term) = match (left.is_plain_variable(), right.is_plain_variable()) {
+            _ if left == right => return Some(true),
+            (false, false) => return (!left.has_address() && !right.has_address()).then_some(false),
+            (true, true) => (left.max(right), left.min(right)),
+            (true, false) if !right.is_open() => (left, right),
+            (false, true) if !left.is_open() => (right, left),
+            _ => return None,
+        };
+        self.assign(variable.address(), term);
+        Some(true)
+    }
+
+    #[inline(never)]
+    fn unify_deeply(&mut self, left: Cell, right: Cell) -> bool {
         self.compare(left, right, |store, left, right| {
             let swap = !left.is_variable()
                 || right.is_plain_variable()
@@ -188,7 +223,7 @@ impl Store {
     ) -> Option<Cell> {
         let (memory, mut pace, mut variables) = (self.memory, Pace::default(), 0);
         let restricted = level != Level::UNRESTRICTED;
-        let mut visit = Visit { next: 0, end: 0, origin: None, variables_before: 0 };
+        let mut visit = Visit { next: 0, end: 0, origin: None, variables_before: 0, steps_before: 0 };
         let (mut cell, mut origin) = (term, None);
         self.visits.clear();
         loop {
@@ -208,7 +243,13 @@ impl Store {
                         let mark = origin.filter(|_| cell.is_open()).map(|origin| (origin, cell));
                         let outer = std::mem::replace(
                             &mut visit,
-                            Visit { next, end, origin: mark, variables_before: variables },
+                            Visit {
+                                next,
+                                end,
+                                origin: mark,
+                                variables_before: variables,
+                                steps_before: pace.steps,
+                            },
                         );
                         if origin.is_some() {
                             self.visits.push(outer);
@@ -222,6 +263,9 @@ impl Store {
                 if let Some((origin, compound)) = visit.origin.filter(|_| variables == visit.variables_before)
                 {
                     self.assign(origin, compound.closed());
+                    if pace.steps - visit.steps_before > LONG_WALK && compound.address() < self.boundary {
+                        self.long_walk = Some(compound);
+                    }
                 }
                 let Some(outer) = self.visits.pop() else {
                     return Some(if variables == 0 { term.closed() } else { term });

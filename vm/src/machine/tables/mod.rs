@@ -91,8 +91,9 @@ impl Tables {
 impl Machine<'_> {
     /// Leaves the copy and its variables in the tables' buffers. False if the run has stopped.
     fn freeze(&mut self, terms: &[Cell], permissions: Permissions) -> bool {
-        self.store.freeze(terms, permissions, &mut self.tables.frozen, &mut self.tables.variables);
-        self.charge(16 + self.tables.frozen.0.len() as i64);
+        let steps =
+            self.store.freeze(terms, permissions, &mut self.tables.frozen, &mut self.tables.variables);
+        self.charge(16 + (4 * steps + self.tables.frozen.0.len()) as i64);
         self.store.fault.is_none()
     }
 }
