@@ -14,28 +14,32 @@ use crate::{Checked, Program, deep};
 
 type Truth = Option<bool>;
 
+/// How many values of variables may be tried. Without a bound, a small file could keep the kernel for ever.
+const LEAST_FUEL: u64 = 1 << 25;
+const FUEL_PER_ENTRY: u64 = 1 << 14;
+
 pub(crate) fn check(program: &Program, document: &Document, index: &Index, model: &Model) -> Checked {
     let (mut frame, mut structure) = (Frame::new(model)?, Structure::new(model)?);
     program.schemes.iter().try_for_each(|scheme| frame.check(scheme))?;
     let mut program_index = Index::default();
     program_index.extend(&program.syntax)?;
 
-    let mut evaluator = Evaluator::new(&program.syntax, &program_index, model, &mut frame, &mut structure);
+    let entries: usize = model.functions.iter().map(|function| function.entries.len()).sum();
+    let size = program.syntax.formulas.len() + model.relations.len() + model.facts.len() + entries;
+    let fuel = LEAST_FUEL + FUEL_PER_ENTRY * size as u64;
+
+    let mut evaluator = Evaluator::new(&program.syntax, &program_index, fuel, &mut frame, &mut structure);
     for (&statement, number) in program.statements.iter().zip(1..) {
         require!(
-            evaluator.truth(statement, ROOT) == Some(true),
+            evaluator.at_root(statement)? == Some(true),
             "formula {number} of the program does not hold"
         );
     }
-    let mut evaluator = Evaluator::new(&document.syntax, index, model, &mut frame, &mut structure);
+    let mut evaluator = Evaluator::new(&document.syntax, index, fuel, &mut frame, &mut structure);
     for (&assumption, number) in document.query.assumptions.iter().zip(1..) {
-        require!(evaluator.truth(assumption, ROOT) == Some(true), "assumption {number} does not hold");
+        require!(evaluator.at_root(assumption)? == Some(true), "assumption {number} does not hold");
     }
-    let query = document.query.formula;
-    require!(
-        evaluator.quantify(true, index.free(query)?, query, ROOT) == Some(false),
-        "the query does not fail"
-    );
+    require!(evaluator.at_root(document.query.formula)? == Some(false), "the query does not fail");
     Ok(())
 }
 
@@ -55,7 +59,7 @@ fn combine(decisive: bool, parts: impl Iterator<Item = Truth>) -> Truth {
 struct Evaluator<'a, 'm> {
     syntax: &'a Syntax,
     index: &'a Index,
-    individuals: u32,
+    fuel: u64,
     frame: &'a mut Frame<'m>,
     structure: &'a mut Structure<'m>,
     assignment: Vec<Option<Individual>>,
@@ -74,16 +78,16 @@ impl<'a, 'm> Evaluator<'a, 'm> {
     fn new(
         syntax: &'a Syntax,
         index: &'a Index,
-        model: &Model,
+        fuel: u64,
         frame: &'a mut Frame<'m>,
         structure: &'a mut Structure<'m>,
     ) -> Self {
-        let (individuals, assignment) = (model.individuals, vec![None; syntax.terms.len()]);
+        let assignment = vec![None; syntax.terms.len()];
         let (known, denotations, namings) = Default::default();
         Self {
             syntax,
             index,
-            individuals,
+            fuel,
             frame,
             structure,
             assignment,
@@ -92,6 +96,13 @@ impl<'a, 'm> Evaluator<'a, 'm> {
             denotations,
             namings,
         }
+    }
+
+    /// Whether the formula holds at the root for some values of its free variables.
+    fn at_root(&mut self, id: FormulaId) -> Checked<Truth> {
+        let truth = self.quantify(true, self.index.free(id)?, id, ROOT);
+        require!(self.fuel > 0, "there are too many cases to check");
+        Ok(truth)
     }
 
     fn truth(&mut self, id: FormulaId, world: World) -> Truth {
@@ -142,9 +153,10 @@ impl<'a, 'm> Evaluator<'a, 'm> {
         let mut value = self.truth(body, world);
         self.probing = probing;
         if value.is_none() && !probing {
-            let instances = (0..self.individuals).map(|individual| {
+            let instances = (0..self.structure.model.individuals).map_while(|individual| {
+                self.fuel = self.fuel.checked_sub(1)?;
                 self.assign(*variable, Some(Individual(individual)));
-                deep(|| self.quantify(existential, rest, body, world))
+                Some(deep(|| self.quantify(existential, rest, body, world)))
             });
             value = combine(existential, instances);
         }

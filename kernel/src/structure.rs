@@ -32,7 +32,7 @@ struct Predicate<'a> {
 }
 
 pub(crate) struct Structure<'a> {
-    model: &'a Model,
+    pub model: &'a Model,
     integers: HashMap<i64, Individual>,
     parameters: HashMap<&'a str, Individual>,
     functions: HashMap<Symbol<'a>, (Table<'a>, Individual)>,

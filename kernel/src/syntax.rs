@@ -148,6 +148,8 @@ pub struct Index {
     terms: Vec<TermFacts>,
     /// Each formula's free variables in rising order, and whether it has a parameter.
     formulas: Vec<(Box<[TermId]>, bool)>,
+    /// The length of all those lists, which can grow as the square of a file's size.
+    listed: usize,
 }
 
 impl Index {
@@ -199,6 +201,8 @@ impl Index {
             }
             free.sort_unstable();
             free.dedup();
+            self.listed += free.len();
+            require!(self.listed <= 1 << 28, "the formulas have too many free variables");
             self.formulas.push((free.into(), has_parameter));
         }
         Ok(())

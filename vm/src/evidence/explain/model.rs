@@ -40,9 +40,10 @@ pub fn describe(model: &Model) -> Description {
     let mut counts = vec![0; worlds.len()];
     let always = always_true(model);
     if !always.is_empty() {
-        let shown =
-            always.iter().take(MOST_ITEMS).map(|(name, arity)| format!("{}/{arity}", print::name(name)));
-        let shown: Vec<_> = shown.chain(further(always.len())).collect();
+        const NAMED: usize = 4;
+        let mut shown: Vec<_> =
+            always.iter().take(NAMED).map(|(name, arity)| format!("{}/{arity}", print::name(name))).collect();
+        shown.extend((always.len() > NAMED).then(|| format!("and {} more", always.len() - NAMED)));
         remarks.push(format!("True of everything in every world: {}.", shown.join(", ")));
     }
     for (predicate, arguments, places) in
