@@ -38,7 +38,7 @@ fn the_object_still_runs() {
 
 #[test]
 fn the_evidence_still_checks() {
-    for evidence in ["format-1-proof.json", "format-1-countermodel.json"] {
+    for evidence in ["format-1-proof.json", "format-1-rules.json", "format-1-countermodel.json"] {
         let run = Folder::with(&[]).mmlpc(&["verify", &fixture("format-1.mml"), &fixture(evidence)]);
         assert_eq!(run.status, 0, "{run:?}");
     }

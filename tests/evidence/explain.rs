@@ -55,6 +55,12 @@ fn a_picture_branches_at_each_case() {
 }
 
 #[test]
+fn a_cluster_shares_a_world_under_one_name() {
+    let explanation = text(&explain(":- logic S5(1). diamond[1] box[1] p.", "box[1] box[1] p"));
+    assert_eq!(explanation.matches("where not p").count(), 1, "{explanation}");
+}
+
+#[test]
 fn an_inconsistent_program_is_named_as_the_reason() {
     assert!(
         text(&explain("p. not p.", "q")).starts_with("Proof of q, from an inconsistency in the program:")

@@ -33,6 +33,8 @@ pub enum Remark {
     Witness(TermId, OccurrenceId),
     /// An edge, and the formula that the child starts with.
     World(CertificateId, Option<OccurrenceId>),
+    /// An edge whose child is the world at the end of a certificate.
+    SameWorld(CertificateId, CertificateId),
     /// The cases that follow, and the conditions that were needed.
     Split(Vec<OccurrenceId>, Vec<Reason>),
     Case(OccurrenceId),
@@ -59,10 +61,12 @@ struct Origin {
     source: Source,
     /// The latest modal step that has not been shown, as a position in `Outliner::walks`.
     walk: Option<usize>,
+    /// The certificate of the world that its body is at already.
+    reused: Option<CertificateId>,
 }
 
 impl Origin {
-    const LOGIC: Self = Self { source: Source::Logic, walk: None };
+    const LOGIC: Self = Self { source: Source::Logic, walk: None, reused: None };
 }
 
 enum Task {
@@ -99,11 +103,11 @@ pub fn outline(syntax: &Syntax, answer: &Answer) -> Vec<Line> {
         Outliner { syntax, answer, extents, lemmas, shown, origins, trail, walks, lines, tasks };
     outliner.measure();
     if let Some(goal) = answer.goal {
-        let origin = outliner.say(0, Remark::Goal(goal), Origin { source: Source::Query, walk: None });
+        let origin = outliner.say(0, Remark::Goal(goal), Origin { source: Source::Query, ..Origin::LOGIC });
         outliner.record(goal, origin);
     }
     for &(formula, premise) in &answer.premises {
-        outliner.gain(0, premise, Origin { source: Source::Premise(formula), walk: None });
+        outliner.gain(0, premise, Origin { source: Source::Premise(formula), ..Origin::LOGIC });
     }
     outliner.follow(0, 0);
     while let Some(task) = outliner.tasks.pop() {
@@ -239,15 +243,21 @@ impl Outliner<'_> {
                     self.gain(depth, body, origin);
                 }
                 Step::Reuse(body, certificate, result) => {
-                    let origin = self.through(self.origin(body.unwrap_or(result)), certificate);
-                    self.record(result, origin);
+                    self.record(
+                        result,
+                        Origin { reused: Some(certificate), ..self.origin(body.unwrap_or(result)) },
+                    );
                 }
                 Step::Forall(whole, parameter, body) => {
                     let origin = self.say(depth, Remark::Witness(parameter, body), self.origin(whole));
                     self.record(body, origin);
                 }
                 Step::Box(whole, edge, body) => {
-                    let origin = self.say(depth, Remark::World(edge, Some(body)), self.origin(whole));
+                    let origin = self.origin(whole);
+                    let remark = origin
+                        .reused
+                        .map_or(Remark::World(edge, Some(body)), |walk| Remark::SameWorld(edge, walk));
+                    let origin = self.say(depth, remark, Origin { reused: None, ..origin });
                     self.record(body, origin);
                 }
                 Step::Serial(edge) => {

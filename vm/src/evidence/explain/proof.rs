@@ -4,8 +4,7 @@ use mmlp_compiler::diagnostic::inert;
 use mmlp_compiler::print;
 use mmlp_compiler::verify::show::Show;
 use mmlp_kernel::format::{
-    Answer, Certificate, CertificateId, EVERYWHERE, Formula, Occurrence, OccurrenceId, ROOT, Scheme, Sign,
-    World,
+    Answer, Certificate, CertificateId, EVERYWHERE, Occurrence, OccurrenceId, ROOT, Scheme, Sign, World,
 };
 use mmlp_runtime::IdMap;
 
@@ -44,25 +43,21 @@ const LAST_LINES: usize = 30;
 
 pub fn sentences(evidence: &Evidence, answer: &Answer) -> Vec<Sentence> {
     let lines = outline(&evidence.document.syntax, answer);
-    let mut numbers = IdMap::from_iter([(ROOT, 0)]);
-    for line in &lines {
-        if let Remark::World(edge, _) = line.remark
-            && let Certificate::Edge(_, _, child) = answer.certificates[edge.0 as usize]
-        {
-            let next = numbers.len();
-            numbers.entry(child).or_insert(next);
+    let (walks, numbers) = (walks(&answer.certificates), IdMap::from_iter([(ROOT, 0)]));
+    let modal = lines.iter().any(|line| matches!(line.remark, Remark::World(..)));
+    let mut words = Words { evidence, answer, walks, numbers, worlds: 0, modal };
+    let omitted = FIRST_LINES..lines.len().saturating_sub(LAST_LINES);
+    let mut sentences = Vec::new();
+    for (position, line) in lines.iter().enumerate() {
+        words.name_world(&line.remark);
+        if omitted.len() < 2 || !omitted.contains(&position) {
+            sentences.push(words.sentence(line));
+        } else if position == FIRST_LINES {
+            let text = format!("... {} steps left out ...", omitted.len());
+            sentences.push(Sentence { depth: line.depth, kind: Kind::Step, text, notes: Vec::new() });
         }
     }
-    let words = Words { evidence, answer, walks: walks(&answer.certificates), numbers };
-    let omitted = lines.len().saturating_sub(FIRST_LINES + LAST_LINES);
-    if omitted < 2 {
-        return lines.iter().map(|line| words.sentence(line)).collect();
-    }
-    let (first, last) = (&lines[..FIRST_LINES], &lines[FIRST_LINES + omitted..]);
-    let text = format!("... {omitted} steps left out ...");
-    let gap = Sentence { depth: lines[FIRST_LINES].depth, kind: Kind::Step, text, notes: Vec::new() };
-    let say = |line| words.sentence(line);
-    first.iter().map(say).chain([gap]).chain(last.iter().map(say)).collect()
+    sentences
 }
 
 /// What a certificate comes to.
@@ -122,9 +117,28 @@ struct Words<'a> {
     walks: Vec<Walk<'a>>,
     /// The worlds, numbered as they appear.
     numbers: IdMap<World, usize>,
+    /// How many have appeared, the root apart.
+    worlds: usize,
+    /// Whether any ever does.
+    modal: bool,
 }
 
 impl Words<'_> {
+    fn name_world(&mut self, remark: &Remark) {
+        let end = |walk: CertificateId| self.walks[walk.0 as usize].to;
+        match *remark {
+            Remark::World(edge, _) => {
+                self.worlds += 1;
+                self.numbers.insert(end(edge), self.worlds);
+            }
+            Remark::SameWorld(edge, walk) => {
+                let number = self.numbers.get(&end(walk)).copied();
+                self.numbers.extend(number.map(|number| (end(edge), number)));
+            }
+            _ => {}
+        }
+    }
+
     fn world(&self, world: World) -> String {
         self.numbers.get(&world).map_or("another world".into(), |number| format!("w{number}"))
     }
@@ -135,11 +149,7 @@ impl Words<'_> {
 
     /// `w1: `, unless the proof has one world only.
     fn place(&self, id: OccurrenceId) -> String {
-        if self.numbers.len() > 1 {
-            format!("{}: ", self.world(self.occurrence(id).0))
-        } else {
-            String::new()
-        }
+        if self.modal { format!("{}: ", self.world(self.occurrence(id).0)) } else { String::new() }
     }
 
     fn formula(&self, id: OccurrenceId, holds: bool) -> String {
@@ -174,11 +184,11 @@ impl Words<'_> {
         if conditions.is_empty() { facts } else { format!(", since {facts}") }
     }
 
-    fn modal_step(&self, certificate: CertificateId) -> String {
+    fn modal_step(&self, certificate: CertificateId, brief: bool) -> String {
         let Walk { modality, from, to, ref schemes } = self.walks[certificate.0 as usize];
         let schemes = listed(schemes.iter().map(|scheme| inert(&scheme.to_string()).into_owned()), ", ");
         let reason = match (modality, schemes.is_empty()) {
-            (EVERYWHERE, true) => return "in every world".into(),
+            (EVERYWHERE, true) if brief => return "in every world".into(),
             (_, true) => "directly".into(),
             (_, false) => format!("by {schemes}"),
         };
@@ -190,11 +200,6 @@ impl Words<'_> {
         let modality = print::modality(modality);
         let text = format!("take a world {} with {} -{modality}-> {0}", self.world(to), self.world(from));
         match body {
-            Some(body)
-                if *self.evidence.document.syntax.formula(self.occurrence(body).2) == Formula::True =>
-            {
-                text
-            }
             Some(body) => format!("{text}, where {}", self.claim(body)),
             None => {
                 notes.push(format!("by D({modality})"));
@@ -209,7 +214,7 @@ impl Words<'_> {
             Source::Premise(formula) => vec![inert(&self.evidence.places[&formula]).into_owned()],
             Source::Logic => Vec::new(),
         };
-        notes.extend(line.walks.iter().map(|&walk| self.modal_step(walk)));
+        notes.extend(line.walks.iter().map(|&walk| self.modal_step(walk, true)));
         notes.dedup();
         let (kind, text) = match line.remark {
             Remark::Goal(goal) => (Kind::Step, format!("{}suppose {}", self.place(goal), self.claim(goal))),
@@ -222,6 +227,9 @@ impl Words<'_> {
                 (Kind::Step, format!("{}take {name} such that {}", self.place(body), self.claim(body)))
             }
             Remark::World(edge, body) => (Kind::World, self.new_world(edge, body, &mut notes)),
+            Remark::SameWorld(_, walk) => {
+                (Kind::World, format!("note that {}", self.modal_step(walk, false)))
+            }
             Remark::Split(ref cases, ref conditions) => {
                 let all = listed(cases.iter().map(|&case| self.claim(case)), ", or ");
                 (
