@@ -117,7 +117,7 @@ pub fn shapes_of(terms: &Terms, roots: impl IntoIterator<Item = Term>) -> Vec<Te
     let mut pending: Vec<_> = roots.into_iter().collect();
     let (mut shapes, mut seen) = (Vec::new(), mmlp_runtime::IdSet::default());
     while let Some(term) = pending.pop() {
-        if !matches!(terms.head(term), Head::Slot(_) | Head::Element(_)) && seen.insert(term) {
+        if !matches!(terms.head(term), Head::Slot(_)) && seen.insert(term) {
             shapes.push(term);
             pending.extend(terms.arguments(term));
         }

@@ -22,6 +22,32 @@ use crate::answer::Answer;
 /// The individuals that a term may denote, each with its condition.
 type Values = Rc<[(Individual, Lit)]>;
 
+/// Which worlds there are, and which edges they may have.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Layout {
+    /// So many worlds, with any edges.
+    Dense(u32),
+    /// The root, then rows of worlds whose edges lead to the next row, or stay within the last. A formula is
+    /// then only needed in the rows at its depth, so deep models come cheap.
+    Rows { width: u32, count: u32 },
+}
+
+impl Layout {
+    pub fn worlds(self) -> u32 {
+        match self {
+            Self::Dense(worlds) => worlds,
+            Self::Rows { width, count } => 1 + width * count,
+        }
+    }
+
+    fn allows(self, Edge { from, to, .. }: Edge) -> bool {
+        match self {
+            Self::Dense(_) => true,
+            Self::Rows { width, count } => to.0.div_ceil(width) == count.min(from.0.div_ceil(width) + 1),
+        }
+    }
+}
+
 pub struct Grounding<'a> {
     task: &'a Task<'a>,
     formulas: Formulas,
@@ -39,7 +65,8 @@ pub struct Grounding<'a> {
 }
 
 impl<'a> Grounding<'a> {
-    pub fn new(task: &'a Task<'a>, formulas: Formulas, domain: Domain, worlds: u32) -> Work<Self> {
+    pub fn new(task: &'a Task<'a>, formulas: Formulas, domain: Domain, layout: Layout) -> Work<Self> {
+        let worlds = layout.worlds();
         let (literals, values, cells, facts, edges) = Default::default();
         let (solver, effort) = (Solver::new(&task.budget, false), Effort::new(&task.budget));
         let universal = task.frame.is_universal();
@@ -57,7 +84,7 @@ impl<'a> Grounding<'a> {
             edges,
             effort,
         };
-        grounding.add_frame()?;
+        grounding.add_frame(layout)?;
         for &statement in &task.statements {
             let literal = grounding.literal(statement, World::ROOT)?;
             grounding.solver.add([literal]);
@@ -114,12 +141,16 @@ impl<'a> Grounding<'a> {
         self.edges[(modality.index() * worlds + from.index()) * worlds + to.index()]
     }
 
-    fn add_frame(&mut self) -> Work<()> {
+    fn add_frame(&mut self, layout: Layout) -> Work<()> {
         let frame = &self.task.frame;
         for edge in self.all_edges() {
             self.grow()?;
             let certain = self.universal || edge.from == edge.to && frame.properties(edge.modality).reflexive;
-            let literal = if certain { Solver::constant(true) } else { self.solver.variable() };
+            let literal = if certain || !layout.allows(edge) {
+                Solver::constant(certain)
+            } else {
+                self.solver.variable()
+            };
             self.edges.push(literal);
         }
         if self.universal {
@@ -131,11 +162,9 @@ impl<'a> Grounding<'a> {
                     self.all_worlds().map(|to| self.edge(Edge { modality, from, to })).collect();
                 self.solver.add(successors);
             }
-            for (production, to) in frame
-                .productions
-                .iter()
-                .flat_map(|p| (0..self.worlds).map(move |to| (p, World(to))))
-                .collect::<Vec<_>>()
+            let worlds = self.all_worlds();
+            for (production, to) in
+                frame.productions.iter().flat_map(|it| std::iter::repeat(it).zip(worlds.clone()))
             {
                 self.grow()?;
                 let head = self.edge(Edge { modality: production.head, from, to });
@@ -193,7 +222,10 @@ impl<'a> Grounding<'a> {
             View::Box(modality, body) | View::Diamond(modality, body) => {
                 let mut pairs = Vec::new();
                 for to in self.all_worlds() {
-                    pairs.push((self.edge(Edge { modality, from: world, to }), self.literal(body, to)?));
+                    let edge = self.edge(Edge { modality, from: world, to });
+                    if edge != Solver::constant(false) {
+                        pairs.push((edge, self.literal(body, to)?));
+                    }
                 }
                 if let View::Box(..) = view {
                     return Ok(

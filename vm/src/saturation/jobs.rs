@@ -8,7 +8,7 @@ use super::conjectures::{Conjectures, MOST_TARGETS};
 use super::domain::Reading;
 use super::effort::Work;
 use super::finder::{Finder, Finding};
-use super::layers::Layers;
+use super::layers::{Layers, Logic};
 use super::model::Model;
 use super::search::{Progress, Search};
 use super::tableau::{Order, Prices, Tableau};
@@ -188,7 +188,7 @@ impl<'a> Job<'a> for Harvest<'a> {
 #[derive(Clone, Copy)]
 pub enum Method {
     Tableau(Order),
-    Layers,
+    Layers(Logic),
 }
 
 struct Attempt<'a> {
@@ -228,7 +228,7 @@ impl<'a> Prover<'a> {
         self.next = position + 1;
         let search: Box<dyn Search> = match self.method {
             Method::Tableau(order) => Box::new(Tableau::new(shared.task, answer, order)?),
-            Method::Layers => Box::new(Layers::new(shared.task, answer)?),
+            Method::Layers(logic) => Box::new(Layers::new(shared.task, answer, logic)),
         };
         Ok(Some(Attempt { position, search, spent: Duration::ZERO }))
     }

@@ -2,6 +2,7 @@
 //! open query has no further answers. `docs/saturation.md` says how, and why each verdict is sound.
 
 mod builtins;
+mod census;
 mod closure;
 mod conjectures;
 mod domain;

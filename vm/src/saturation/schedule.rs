@@ -9,7 +9,7 @@ use super::effort::Work;
 use super::formulas::View;
 use super::jobs::{Harvest, Job, Method, Prover, Refuter, Shared, Survey, Turn};
 use super::knob;
-use super::layers::Layers;
+use super::layers::Logic;
 use super::tableau::{Order, Prices};
 use super::task::Task;
 use crate::countermodel::Countermodel;
@@ -69,12 +69,17 @@ fn jobs<'a>(task: &Task, exhaustive: bool) -> Vec<Entry<'a>> {
     if task.has_quantifiers && task.has_comparisons {
         add(2, Box::new(Refuter::new(true)));
     }
-    if Layers::suits(task) {
-        add(knob("L", if task.has_quantifiers { 1 } else { 8 }), prover(Method::Layers));
-    }
     add(knob("T", 4), prover(Method::Tableau(Order::Fair(prices))));
     if task.has_modalities && !task.has_quantifiers {
         add(knob("DEEP", 4), prover(Method::Tableau(Order::Deep)));
+        if !task.frame.has_converse {
+            add(knob("L", 8), prover(Method::Layers(Logic::Whole)));
+        }
+        if task.frame.productions.iter().any(|production| production.body.len() != 1)
+            && !task.frame.is_universal()
+        {
+            add(knob("LW", 4), prover(Method::Layers(Logic::Weakened)));
+        }
     }
     if !exhaustive {
         add(2, Box::new(Survey::new(false)));

@@ -29,17 +29,16 @@ pub trait Search<'a> {
     fn refutation(&mut self) -> Work<Refutation>;
 }
 
-/// The model in which each term in `named` or `facts` is an individual of its own, if the program holds in it.
+/// The model in which each term of `facts` is an individual of its own, if the program holds in it.
 pub fn term_model<'a>(
     task: &'a Task<'a>,
     mut formulas: Formulas,
-    named: impl Iterator<Item = Term>,
     worlds: u32,
     edges: Vec<Edge>,
     facts: Vec<(Term, World)>,
 ) -> Work<Option<Box<Model<'a>>>> {
     let arguments = facts.iter().flat_map(|fact| formulas.terms.arguments(fact.0)).copied();
-    let shapes = shapes_of(&formulas.terms, named.chain(arguments));
+    let shapes = shapes_of(&formulas.terms, task.ground_terms().chain(arguments));
     let domain = Domain::new(&mut formulas.terms, shapes, 1);
     let sketch =
         Sketch { domain, values: Default::default(), worlds, edges, facts: facts.into_iter().collect() };

@@ -2,6 +2,7 @@
 
 use mmlp_runtime::{IdMap, IdSet, deep};
 
+use super::Logic;
 use crate::saturation::effort::{Effort, Work};
 use crate::saturation::formulas::{Formula, Formulas, View};
 use crate::saturation::frame::Modality;
@@ -29,13 +30,14 @@ pub struct Layer {
     pub solver: Solver,
     pub literals: IdMap<Formula, Lit>,
     pub lemmas: Vec<Lemma>,
-    pub effort: Effort,
+    logic: Logic,
+    effort: Effort,
 }
 
 impl Layer {
-    pub fn new(task: &Task) -> Self {
+    pub fn new(task: &Task, logic: Logic) -> Self {
         let (solver, effort) = (Solver::new(&task.budget, task.problem.evidence), Effort::new(&task.budget));
-        Self { solver, literals: IdMap::default(), lemmas: Vec::new(), effort }
+        Self { solver, literals: IdMap::default(), lemmas: Vec::new(), logic, effort }
     }
 
     pub fn learn(&mut self, clause: impl IntoIterator<Item = Lit>, lemma: Lemma) -> Work<()> {
@@ -74,7 +76,7 @@ impl Layer {
             _ => {}
         }
         if let View::Box(modality, body) = view
-            && task.frame.properties(modality).reflexive
+            && self.logic.is_reflexive(task, modality)
         {
             let body = deep(|| self.literal(task, formulas, body))?;
             self.learn([!literal, body], Lemma::Reflexive(formula))?;
@@ -91,7 +93,7 @@ impl Layer {
                     _ if !truths.insert(formula) => {}
                     View::And => pending.extend(formulas.parts(formula)),
                     View::Or => choices.push(formula),
-                    View::Box(modality, body) if task.frame.properties(modality).reflexive => {
+                    View::Box(modality, body) if self.logic.is_reflexive(task, modality) => {
                         pending.push(body)
                     }
                     _ => {}

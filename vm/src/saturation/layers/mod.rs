@@ -1,11 +1,9 @@
-//! Solves one world at a time, for problems with no walk against an edge. Where there are quantifiers it only
-//! looks for a model with one individual.
+//! Solves one world at a time, for problems with no quantifier and no walk against an edge.
 //!
 //! There a child's fate depends only on what its parent demands of it. So a failure is a lemma about the
 //! parent's boxes and diamonds that holds in every world, and a success serves wherever no more is demanded.
 //! Deeply nested formulas, whose tableau has exponentially many worlds, often need few of either.
 
-mod collapse;
 mod gallery;
 mod layer;
 mod unfolding;
@@ -14,7 +12,6 @@ use std::time::Instant;
 
 use mmlp_runtime::{IdMap, deep};
 
-use self::collapse::Collapse;
 use self::gallery::Gallery;
 use self::layer::{Demand, Layer, Lemma};
 use super::effort::{Effort, Work};
@@ -38,6 +35,21 @@ struct Passage {
     itself: bool,
 }
 
+/// How much of the module a search uses.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Logic {
+    Whole,
+    /// Inclusions and seriality alone. A proof holds all the same, and is far easier to find where each
+    /// formula stays at its own depth.
+    Weakened,
+}
+
+impl Logic {
+    fn is_reflexive(self, task: &Task, modality: Modality) -> bool {
+        self == Self::Whole && task.frame.properties(modality).reflexive
+    }
+}
+
 enum Outcome {
     Found(World),
     /// These of the wanted formulas cannot hold together.
@@ -47,6 +59,7 @@ enum Outcome {
 
 pub struct Layers<'a> {
     task: &'a Task<'a>,
+    logic: Logic,
     formulas: Formulas,
     answer: Vec<Term>,
     /// The statements and the query's denial, in order. After a proof, those that it needs.
@@ -61,28 +74,18 @@ pub struct Layers<'a> {
 }
 
 impl<'a> Layers<'a> {
-    pub fn suits(task: &Task) -> bool {
-        task.has_modalities && !task.frame.has_converse && !(task.has_quantifiers && task.has_comparisons)
-    }
-
-    pub fn new(task: &'a Task<'a>, answer: &Answer) -> Work<Self> {
+    pub fn new(task: &'a Task<'a>, answer: &Answer, logic: Logic) -> Self {
         let mut formulas = task.formulas.clone();
         let (answer, denial) = task.denial(&mut formulas, answer);
         let mut roots = [&task.statements[..], &[denial]].concat();
-        let mut effort = Effort::new(&task.budget);
-        if task.has_quantifiers {
-            let mut collapse =
-                Collapse { formulas: &mut formulas, effort: &mut effort, images: IdMap::default() };
-            roots = roots.into_iter().map(|root| collapse.of(root)).collect::<Work<_>>()?;
-        }
         roots.sort_unstable();
         roots.dedup();
         // Where boxes persist, every depth meets the same formulas, and should share its lemmas.
         let persistent = task.frame.modalities().any(|modality| task.frame.properties(modality).transitive);
-        let last_layer = if persistent || super::knob("SINGLE", 0) == 1 { 0 } else { MOST_LAYERS };
+        let last_layer = if persistent && logic == Logic::Whole { 0 } else { MOST_LAYERS };
         let (layers, gallery, passages) = Default::default();
-        let deadline = Instant::now();
-        Ok(Self { task, formulas, answer, roots, layers, last_layer, gallery, passages, deadline, effort })
+        let (deadline, effort) = (Instant::now(), Effort::new(&task.budget));
+        Self { task, logic, formulas, answer, roots, layers, last_layer, gallery, passages, deadline, effort }
     }
 
     fn passage(&mut self, boxed: Modality, edge: Modality) -> Work<Passage> {
@@ -91,7 +94,8 @@ impl<'a> Layers<'a> {
         }
         let Task { frame, budget, .. } = self.task;
         let body = frame.entails(&[(edge, 0, 1)], (boxed, 0, 1), budget)?;
-        let itself = frame.entails(&[(edge, 0, 1), (boxed, 1, 2)], (boxed, 0, 2), budget)?;
+        let itself = self.logic == Logic::Whole
+            && frame.entails(&[(edge, 0, 1), (boxed, 1, 2)], (boxed, 0, 2), budget)?;
         Ok(*self.passages.entry((boxed, edge)).or_insert(Passage { body, itself }))
     }
 
@@ -102,7 +106,7 @@ impl<'a> Layers<'a> {
         }
         let position = depth.min(self.last_layer);
         if position == self.layers.len() {
-            self.layers.push(Layer::new(self.task));
+            self.layers.push(Layer::new(self.task, self.logic));
         }
         let literals =
             wanted.iter().map(|&formula| self.layers[position].literal(self.task, &self.formulas, formula));
@@ -144,14 +148,16 @@ impl<'a> Layers<'a> {
                 _ => {}
             }
         }
-        for &serial in self.task.frame.serial.iter().filter(|_| !boxes.is_empty()) {
-            if wishes.iter().all(|wish| wish.0 != serial) {
+        let frame = &self.task.frame;
+        let loops = frame.loops.iter().filter(|_| self.logic == Logic::Weakened);
+        for &serial in frame.serial.iter().chain(loops) {
+            if !boxes.is_empty() && wishes.iter().all(|wish| wish.0 != serial) {
                 wishes.push((serial, None));
             }
         }
         for (modality, own) in wishes {
             let holds_here = |own: Demand| self.gallery.truths(world).binary_search(&own.formula).is_ok();
-            if self.task.frame.properties(modality).reflexive && own.is_some_and(holds_here) {
+            if self.logic.is_reflexive(self.task, modality) && own.is_some_and(holds_here) {
                 continue;
             }
             let mut demands = Vec::from_iter(own);
@@ -204,7 +210,6 @@ impl<'a> Search<'a> for Layers<'a> {
         self.deadline = deadline;
         Ok(match self.solve(&self.roots.clone(), 0)? {
             Outcome::Paused => Progress::Going,
-            Outcome::Impossible(_) if self.task.has_quantifiers => Progress::Stuck,
             Outcome::Impossible(blamed) => {
                 self.roots = blamed;
                 Progress::Proved
@@ -212,8 +217,7 @@ impl<'a> Search<'a> for Layers<'a> {
             // Schemes that passages do not capture may spoil the model.
             Outcome::Found(root) => {
                 let (worlds, edges, facts) = self.gallery.reachable(&self.formulas, root);
-                let named = self.task.ground_terms().filter(|_| !self.task.has_quantifiers);
-                term_model(self.task, self.formulas.clone(), named, worlds, edges, facts)?
+                term_model(self.task, self.formulas.clone(), worlds, edges, facts)?
                     .map_or(Progress::Stuck, Progress::Model)
             }
         })

@@ -269,13 +269,6 @@ impl<'a> Branch<'a> {
             _ => None,
         });
         let edges = self.worlds().filter_map(edge).collect();
-        term_model(
-            graph.task,
-            graph.formulas.clone(),
-            graph.task.ground_terms(),
-            numbers.len() as u32,
-            edges,
-            facts.collect(),
-        )
+        term_model(graph.task, graph.formulas.clone(), numbers.len() as u32, edges, facts.collect())
     }
 }
