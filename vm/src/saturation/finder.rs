@@ -51,7 +51,9 @@ pub struct Finder<'a> {
     task: &'a Task<'a>,
     formulas: Formulas,
     shapes: Vec<Term>,
-    pub reading: Reading,
+    reading: Reading,
+    /// The time to spend on making atoms and edges of a model false.
+    pub thinning: Duration,
     sizes: BinaryHeap<Reverse<Size>>,
     attempt: Option<Attempt<'a>>,
 }
@@ -86,7 +88,7 @@ impl<'a> Finder<'a> {
                 .filter(|size| size.price <= HIGHEST_PRICE)
                 .map(Reverse)
                 .collect();
-        Self { task, formulas, shapes, reading, sizes, attempt: None }
+        Self { task, formulas, shapes, reading, thinning: Duration::ZERO, sizes, attempt: None }
     }
 
     /// Every region, if there are at most `most`.
@@ -142,7 +144,8 @@ impl<'a> Finder<'a> {
             );
         }
         attempt.undecided |= solved == Solved::Unknown;
-        let model = if solved == Solved::Satisfiable { attempt.grounding.model()? } else { None };
+        let model =
+            if solved == Solved::Satisfiable { attempt.grounding.model(self.thinning)? } else { None };
         let next = match tried {
             [] => usize::MAX,
             [only] => only.0 + 1,

@@ -4,6 +4,7 @@
 //! if the term denotes it. That is half the clauses of an exact encoding, with the same models.
 
 use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 use mmlp_runtime::formula::Builtin;
 use mmlp_runtime::{IdMap, deep};
@@ -61,13 +62,15 @@ pub struct Grounding<'a> {
     cells: Vec<Term>,
     facts: IdMap<(Term, World), Lit>,
     edges: Vec<Lit>,
+    /// Those of the last call of the solver.
+    assumptions: Vec<Lit>,
     effort: Effort,
 }
 
 impl<'a> Grounding<'a> {
     pub fn new(task: &'a Task<'a>, formulas: Formulas, domain: Domain, layout: Layout) -> Work<Self> {
         let worlds = layout.worlds();
-        let (literals, values, cells, facts, edges) = Default::default();
+        let (literals, values, cells, facts, edges, assumptions) = Default::default();
         let (solver, effort) = (Solver::new(&task.budget, false), Effort::new(&task.budget));
         let universal = task.frame.is_universal();
         let mut grounding = Self {
@@ -82,6 +85,7 @@ impl<'a> Grounding<'a> {
             cells,
             facts,
             edges,
+            assumptions,
             effort,
         };
         grounding.add_frame(layout)?;
@@ -94,26 +98,51 @@ impl<'a> Grounding<'a> {
 
     /// Looks for a model that refutes all of `targets`.
     pub fn solve(&mut self, targets: &[&Answer], reading: Reading, limit: Limit) -> Work<Solved> {
-        let mut assumptions = Vec::new();
+        self.assumptions.clear();
         for target in targets {
             let denial = self.domain.denial(self.task, &mut self.formulas, target, reading);
-            assumptions.push(self.literal(denial, World::ROOT)?);
+            let literal = self.literal(denial, World::ROOT)?;
+            self.assumptions.push(literal);
         }
-        self.solver.solve(&assumptions, limit)
+        self.solver.solve(&self.assumptions, limit)
     }
 
-    /// The model that [`Self::solve`] has just found.
-    pub fn model(&self) -> Work<Option<Model<'a>>> {
+    /// The model that [`Self::solve`] has just found, after up to `thinning` spent on making less of it true.
+    pub fn model(&mut self, thinning: Duration) -> Work<Option<Model<'a>>> {
+        let (mut sketch, deadline) = (self.sketch(), Instant::now() + thinning);
+        let mut open: Vec<_> = self.facts.values().copied().collect();
+        open.sort_unstable();
+        open.extend(&self.edges);
+        let mut assumptions = self.assumptions.clone();
+        let mut is_fresh = true;
+        while Instant::now() < deadline {
+            if is_fresh {
+                assumptions.extend(
+                    open.extract_if(.., |literal| !self.solver.is_true(*literal)).map(|literal| !literal),
+                );
+            }
+            let Some(literal) = open.pop() else { break };
+            assumptions.push(!literal);
+            is_fresh = self.solver.solve(&assumptions, Limit::until(deadline))? == Solved::Satisfiable;
+            if is_fresh {
+                sketch = self.sketch();
+            } else {
+                assumptions.pop();
+            }
+        }
+        Model::checked(self.task, self.formulas.clone(), sketch)
+    }
+
+    fn sketch(&self) -> Sketch {
         let is_true = |literal| self.solver.is_true(literal);
         let value = |cell: &Term| Some((*cell, self.values[cell].iter().find(|value| is_true(value.1))?.0));
-        let sketch = Sketch {
+        Sketch {
             domain: self.domain.clone(),
             values: self.cells.iter().filter_map(value).collect(),
             worlds: self.worlds,
             edges: self.all_edges().filter(|&edge| is_true(self.edge(edge))).collect(),
             facts: self.facts.iter().filter(|fact| is_true(*fact.1)).map(|fact| *fact.0).collect(),
-        };
-        Model::checked(self.task, self.formulas.clone(), sketch)
+        }
     }
 
     fn grow(&mut self) -> Work<()> {

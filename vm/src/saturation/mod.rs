@@ -22,6 +22,7 @@ mod solver;
 mod tableau;
 mod task;
 mod terms;
+mod tidy;
 mod trace;
 mod tree;
 

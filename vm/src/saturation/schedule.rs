@@ -12,6 +12,7 @@ use super::knob;
 use super::layers::Logic;
 use super::tableau::{Order, Prices};
 use super::task::Task;
+use super::tidy;
 use crate::countermodel::Countermodel;
 use crate::engine::{Board, Ending};
 
@@ -135,8 +136,14 @@ pub fn run<'a>(task: &'a Task<'a>, board: &'a dyn Board) -> Work<(Ending, Option
             }
         }
         if shared.surveyed || shared.conjectures.is_exhaustive() && shared.conjectures.are_settled() {
-            let model = shared.model.filter(|_| shared.answers.is_empty());
-            return Ok((Ending::Complete, model.map(|model| model.export()).transpose()?.flatten()));
+            let Some(model) = shared.model.filter(|_| shared.answers.is_empty()) else {
+                return Ok((Ending::Complete, None));
+            };
+            drop(entries);
+            // The verdict stands even if the budget ends here.
+            let plain = model.export().ok().flatten();
+            let tidy = (task.answer_variables() == 0).then(|| tidy::countermodel(task).ok().flatten());
+            return Ok((Ending::Complete, tidy.flatten().or(plain)));
         }
         let due =
             |entry: &Entry| entry.charged + entry.job.forecast().unwrap_or(entry.overrun * 2) / entry.share;
