@@ -3,7 +3,7 @@
 //! Each is a closed problem, with its variables as fresh constants. So a proof is never disjunctive, and
 //! never names a witness.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::time::{Duration, Instant};
 
 use super::domain::tuples;
@@ -40,7 +40,9 @@ struct Proved {
 pub struct Conjectures {
     terms: Terms,
     list: Vec<Conjecture>,
-    listed: HashSet<Answer>,
+    positions: HashMap<Answer, usize>,
+    /// Those that a harvest has singled out, in that order.
+    suspects: Vec<usize>,
     held: Vec<Proved>,
     /// Whether every answer is an instance of a correct one in the list.
     exhaustive: bool,
@@ -49,9 +51,10 @@ pub struct Conjectures {
 
 impl Conjectures {
     pub fn new(task: &Task) -> Self {
-        let (list, listed, held) = Default::default();
+        let (list, positions, suspects, held) = Default::default();
         let terms = task.formulas.terms.clone();
-        let mut this = Self { terms, list, listed, held, exhaustive: false, started: Instant::now() };
+        let mut this =
+            Self { terms, list, positions, suspects, held, exhaustive: false, started: Instant::now() };
         let count = task.answer_variables();
         let fresh: Vec<_> = (0..count as u32).map(|number| this.terms.leaf(Head::Residual(number))).collect();
         this.add(this.terms.write(&fresh, |_| false));
@@ -67,12 +70,29 @@ impl Conjectures {
         this
     }
 
-    pub fn add(&mut self, answer: Answer) {
-        if self.listed.insert(answer.clone()) {
+    /// Gives its position.
+    fn add(&mut self, answer: Answer) -> usize {
+        *self.positions.entry(answer).or_insert_with_key(|answer| {
             let values = self.terms.read(&answer.0, Head::Residual);
             let patterns = self.terms.read(&answer.0, |number| Head::Slot(number % SLOTS));
-            self.list.push(Conjecture { answer, values, patterns, open: true });
-        }
+            self.list.push(Conjecture { answer: answer.clone(), values, patterns, open: true });
+            self.list.len() - 1
+        })
+    }
+
+    pub fn suspect(&mut self, answer: Answer) {
+        let position = self.add(answer);
+        self.suspects.push(position);
+    }
+
+    pub fn suspects(&self) -> &[usize] {
+        &self.suspects
+    }
+
+    /// Those that a harvest need not come up with.
+    pub fn known(&self) -> HashSet<Answer> {
+        let suspects = self.suspects.iter().map(|&position| &self.list[position]);
+        self.list.iter().filter(|it| !it.open).chain(suspects).map(|it| it.answer.clone()).collect()
     }
 
     pub fn is_exhaustive(&self) -> bool {
@@ -88,8 +108,12 @@ impl Conjectures {
         !self.held.is_empty()
     }
 
-    pub fn listed(&self) -> &HashSet<Answer> {
-        &self.listed
+    pub fn count(&self) -> usize {
+        self.list.len()
+    }
+
+    pub fn answer(&self, position: usize) -> &Answer {
+        &self.list[position].answer
     }
 
     pub fn is_open(&self, position: usize) -> bool {

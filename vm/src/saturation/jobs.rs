@@ -71,8 +71,7 @@ impl Refuter<'_> {
 
 impl<'a> Job<'a> for Refuter<'a> {
     fn work(&mut self, shared: &mut Shared<'a>, _: Instant) -> Work<Turn> {
-        let (open, listed): (Vec<_>, _) =
-            (shared.conjectures.open().collect(), shared.conjectures.listed().len());
+        let (open, listed): (Vec<_>, _) = (shared.conjectures.open().collect(), shared.conjectures.count());
         if open.is_empty() {
             return Ok(Turn::Idle);
         }
@@ -143,7 +142,7 @@ impl<'a> Job<'a> for Survey<'a> {
     }
 }
 
-/// Comes up with conjectures where they cannot be listed.
+/// Comes up with likely conjectures, where there are too many to try each.
 pub struct Harvest<'a> {
     prices: Prices,
     tableau: Option<Tableau<'a>>,
@@ -158,14 +157,13 @@ impl Harvest<'_> {
 
 impl<'a> Job<'a> for Harvest<'a> {
     fn work(&mut self, shared: &mut Shared<'a>, deadline: Instant) -> Work<Turn> {
-        let listed = shared.conjectures.listed().len();
-        if self.spent || shared.conjectures.is_holding() || listed > MOST_TARGETS {
+        if self.spent || shared.conjectures.is_holding() || shared.conjectures.count() > MOST_TARGETS {
             return Ok(Turn::Idle);
         }
         let mut tableau = match self.tableau.take() {
             Some(tableau) => tableau,
             None => {
-                let (known, board) = (shared.conjectures.listed().clone(), shared.board);
+                let (known, board) = (shared.conjectures.known(), shared.board);
                 Tableau::harvesting(shared.task, self.prices, move |answer| {
                     known.contains(answer) || board.covers(answer)
                 })?
@@ -176,7 +174,7 @@ impl<'a> Job<'a> for Harvest<'a> {
             Progress::Proved => {
                 let suspects = tableau.suspects()?;
                 self.spent = suspects.is_empty();
-                suspects.into_iter().for_each(|suspect| shared.conjectures.add(suspect));
+                suspects.into_iter().for_each(|suspect| shared.conjectures.suspect(suspect));
                 shared.conjectures.close_covered(shared.board);
             }
             Progress::Model(_) | Progress::Stuck => self.spent = true,
@@ -202,13 +200,22 @@ pub struct Prover<'a> {
     method: Method,
     attempt: Option<Attempt<'a>>,
     next: usize,
+    /// How many of the suspects it has tried.
+    suspects: usize,
     allowance: Duration,
     stuck: IdSet<usize>,
 }
 
 impl<'a> Prover<'a> {
     pub fn new(method: Method) -> Self {
-        Self { method, attempt: None, next: 0, allowance: Duration::from_millis(2), stuck: IdSet::default() }
+        Self {
+            method,
+            attempt: None,
+            next: 0,
+            suspects: 0,
+            allowance: Duration::from_millis(2),
+            stuck: IdSet::default(),
+        }
     }
 
     /// The attempt to go on with, or a new one.
@@ -220,12 +227,23 @@ impl<'a> Prover<'a> {
         {
             return Ok(Some(attempt));
         }
-        let later = open.clone().find(|&(position, _)| position >= self.next);
-        let Some((position, answer)) = later.or_else(|| open.next()) else { return Ok(None) };
-        if later.is_none() {
-            self.allowance = self.allowance.saturating_mul(2);
-        }
-        self.next = position + 1;
+        let suspect = shared.conjectures.suspects()[self.suspects..].iter().find(|&&position| {
+            self.suspects += 1;
+            shared.conjectures.is_open(position)
+        });
+        let position = match suspect {
+            Some(&position) => position,
+            None => {
+                let later = open.clone().find(|&(position, _)| position >= self.next);
+                let Some((position, _)) = later.or_else(|| open.next()) else { return Ok(None) };
+                if later.is_none() {
+                    self.allowance = self.allowance.saturating_mul(2);
+                }
+                self.next = position + 1;
+                position
+            }
+        };
+        let answer = shared.conjectures.answer(position);
         let search: Box<dyn Search> = match self.method {
             Method::Tableau(order) => Box::new(Tableau::new(shared.task, answer, order)?),
             Method::Layers(logic) => Box::new(Layers::new(shared.task, answer, logic)),

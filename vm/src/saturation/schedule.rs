@@ -23,18 +23,12 @@ const SPRINT: Duration = Duration::from_millis(100);
 const REST_PER_WORK: u32 = 15;
 const NAP: Duration = Duration::from_millis(5);
 
-const BALANCED: Prices = Prices {
-    split: 2,
-    new_term: 2,
-    subterm: 0,
-    subgoal: 0,
-    further_term: 0,
-    fatigue: 2,
-    hint: 1,
-    guess: 3,
-    conflict_discount: 1,
-    program: 1,
-};
+/// Up to so many conjectures are just tried in turn.
+const FEW_CONJECTURES: usize = 16;
+
+/// Two ways to rank instances. Each finds proofs that the other is slow at.
+const CAUTIOUS: Prices = Prices { split: 2, new_term: 2, hint: 1, guess: 3, fatigue: 2 };
+const BOLD: Prices = Prices { split: 1, new_term: 1, hint: 2, guess: 4, fatigue: 0 };
 
 struct Entry<'a> {
     job: Box<dyn Job<'a> + 'a>,
@@ -46,46 +40,34 @@ struct Entry<'a> {
     idle: bool,
 }
 
-fn jobs<'a>(task: &Task, exhaustive: bool) -> Vec<Entry<'a>> {
+fn jobs<'a>(task: &Task, conjectures: &Conjectures) -> Vec<Entry<'a>> {
     let mut entries = Vec::new();
     let mut add = |share, job: Box<dyn Job<'a> + 'a>| {
-        if share > 0 {
-            entries.push(Entry { job, share, charged: Duration::ZERO, overrun: Duration::ZERO, idle: false })
-        }
+        entries.push(Entry { job, share, charged: Duration::ZERO, overrun: Duration::ZERO, idle: false });
     };
     let prover = |method| Box::new(Prover::new(method));
-    let prices = Prices {
-        split: knob("SPLIT", BALANCED.split),
-        new_term: knob("NEW", BALANCED.new_term),
-        subterm: knob("SUB", BALANCED.subterm),
-        hint: knob("HINT", BALANCED.hint),
-        subgoal: knob("GOAL", BALANCED.subgoal),
-        further_term: knob("MORE", BALANCED.further_term),
-        fatigue: knob("FAT", BALANCED.fatigue),
-        guess: knob("GUESS", BALANCED.guess),
-        conflict_discount: knob("DISC", BALANCED.conflict_discount),
-        program: knob("PROG", BALANCED.program),
-    };
-    add(knob("F", 2), Box::new(Refuter::new(!task.has_quantifiers)));
-    if task.has_quantifiers && task.has_comparisons {
-        add(2, Box::new(Refuter::new(true)));
-    }
-    add(knob("T", 4), prover(Method::Tableau(Order::Fair(prices))));
-    if task.has_modalities && !task.has_quantifiers {
-        add(knob("DEEP", 4), prover(Method::Tableau(Order::Deep)));
+    add(if task.has_quantifiers { 3 } else { 1 }, Box::new(Refuter::new(!task.has_quantifiers)));
+    add(2, prover(Method::Tableau(Order::Fair(CAUTIOUS))));
+    if task.has_quantifiers {
+        add(2, prover(Method::Tableau(Order::Fair(BOLD))));
+        if task.has_comparisons {
+            add(2, Box::new(Refuter::new(true)));
+        }
+    } else if task.has_modalities {
+        add(3, prover(Method::Tableau(Order::Deep)));
         if !task.frame.has_converse {
-            add(knob("L", 8), prover(Method::Layers(Logic::Whole)));
+            add(4, prover(Method::Layers(Logic::Whole)));
         }
-        if task.frame.productions.iter().any(|production| production.body.len() != 1)
-            && !task.frame.is_universal()
-        {
-            add(knob("LW", 4), prover(Method::Layers(Logic::Weakened)));
+        if task.frame.productions.iter().any(|it| it.body.len() != 1) && !task.frame.is_universal() {
+            add(1, prover(Method::Layers(Logic::Weakened)));
         }
     }
-    if !exhaustive {
+    if !conjectures.is_exhaustive() {
         add(2, Box::new(Survey::new(false)));
         add(2, Box::new(Survey::new(true)));
-        add(4, Box::new(Harvest::new(BALANCED)));
+    }
+    if !conjectures.is_exhaustive() || task.has_quantifiers && conjectures.count() > FEW_CONJECTURES {
+        add(3, Box::new(Harvest::new(CAUTIOUS)));
     }
     entries
 }
@@ -119,7 +101,7 @@ fn suits_machine(task: &Task) -> bool {
 
 pub fn run<'a>(task: &'a Task<'a>, board: &'a dyn Board) -> Work<(Ending, Option<Countermodel>)> {
     let conjectures = Conjectures::new(task);
-    let mut entries = jobs(task, conjectures.is_exhaustive());
+    let mut entries = jobs(task, &conjectures);
     let mut shared = Shared { task, board, answers: Vec::new(), conjectures, surveyed: false, model: None };
     let (resting, mut worked) = (suits_machine(task), Duration::ZERO);
     let mut seen = (0, 0, false);
@@ -127,7 +109,7 @@ pub fn run<'a>(task: &'a Task<'a>, board: &'a dyn Board) -> Work<(Ending, Option
         task.budget.check()?;
         shared.conjectures.offer(board, entries.iter().all(|entry| entry.idle));
         shared.answers.extend(board.answers_from(shared.answers.len()));
-        let now = (shared.answers.len(), shared.conjectures.listed().len(), shared.conjectures.is_holding());
+        let now = (shared.answers.len(), shared.conjectures.count(), shared.conjectures.is_holding());
         if std::mem::replace(&mut seen, now) != now {
             shared.conjectures.close_covered(board);
             let least = entries.iter().filter(|entry| !entry.idle).map(|entry| entry.charged).min();

@@ -3,8 +3,6 @@
 
 use std::time::{Duration, Instant};
 
-
-
 use super::domain::Reading;
 use super::effort::Work;
 use super::finder::{Finder, Finding};
@@ -14,7 +12,7 @@ use crate::answer::Answer;
 use crate::countermodel::Countermodel;
 
 /// The time for the search, and as much again for thinning out the model.
-const PATIENCE: Duration = Duration::from_millis(40);
+const PATIENCE: Duration = Duration::from_millis(100);
 
 /// For a closed query that is known to have a countermodel.
 pub fn countermodel(task: &Task) -> Work<Option<Countermodel>> {

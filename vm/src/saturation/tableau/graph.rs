@@ -204,8 +204,7 @@ impl<'a> Graph<'a> {
             View::Box(modality, body)
                 if self.task.frame.properties(modality).reflexive
                     && !self.formulas.is_literal(body)
-                    && !is_rule(&self.formulas, formula)
-                    && (crate::saturation::knob("REFL", 1) == 1 || self.is_idle(modality, body)) =>
+                    && !is_rule(&self.formulas, formula) =>
             {
                 deep(|| {
                     self.add_choices(id, &[(formula, Choice::World(world))], &[], (body, world), generation)

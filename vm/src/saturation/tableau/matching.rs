@@ -16,28 +16,23 @@ use crate::saturation::builtins::{self, Value};
 use crate::saturation::effort::{Effort, Work};
 use crate::saturation::terms::{Head, SLOTS, Term, Terms};
 
-/// What an instance costs on top of the generation of what it was matched with.
+/// A rule's first so many instances do not tire it.
+const FRESH_INSTANCES: u32 = 8;
+
+/// What an instance costs on top of the generation of what it was matched with. One with no open literal gets
+/// one off, and one with any pays one more.
 #[derive(Clone, Copy)]
 pub struct Prices {
     /// Each open literal after the first.
     pub split: Generation,
-    /// An open negative literal: a subgoal, where a positive one is a consequence.
-    pub subgoal: Generation,
-    /// The first term that does not exist yet, and each further one.
+    /// Bringing in terms that do not exist yet.
     pub new_term: Generation,
-    pub further_term: Generation,
-    /// Each fourfold of the instances that the rule has had, so that prolific rules leave room for the others.
-    pub fatigue: Generation,
-    /// Binding variables by a term that exists.
-    pub subterm: Generation,
     /// Binding variables as a literal of another rule suggests.
     pub hint: Generation,
     /// Binding a variable to any term.
     pub guess: Generation,
-    /// Taken off when no literal is open.
-    pub conflict_discount: Generation,
-    /// The generation of the program's own atoms. The query's is 0.
-    pub program: Generation,
+    /// Each fourfold of the instances that the rule has had, so that prolific rules leave room for others.
+    pub fatigue: Generation,
 }
 
 #[derive(Clone, Copy)]
@@ -86,14 +81,14 @@ impl Matcher<'_, '_, '_> {
             open: u32::from(self.clause.opaque),
             inner_open: false,
             surcharge: 0,
-            fatigue: (1 + instances / crate::saturation::knob("FB", 8)).ilog2() * self.prices.fatigue / 2,
+            fatigue: (1 + instances / FRESH_INSTANCES).ilog2() * self.prices.fatigue / 2,
         })
     }
 
     fn cost(&self, state: &State) -> Generation {
         let base = state.generation + state.surcharge;
         match state.open + u32::from(state.inner_open) {
-            0 => base.saturating_sub(self.prices.conflict_discount),
+            0 => base.saturating_sub(1),
             open => base + state.fatigue + 1 + (open - 1) * self.prices.split,
         }
     }
@@ -140,7 +135,6 @@ impl Matcher<'_, '_, '_> {
     fn left_open(&self, mut state: State, element: &Element) -> State {
         if element.slots & !self.own_slots == 0 {
             state.open += 1;
-            state.surcharge += if element.positive { 0 } else { self.prices.subgoal };
         } else {
             state.inner_open = true;
         }
@@ -219,16 +213,13 @@ impl Matcher<'_, '_, '_> {
         let computed = computed.fold(0, |slots, condition| slots | self.terms.summary(condition.1).slots);
         let unbound = clause.slots & !state.bound;
         let slot = if unbound & !computed == 0 { unbound } else { unbound & !computed }.trailing_zeros();
-        let by_subterm = State { surcharge: state.surcharge + self.prices.subterm, ..state };
-        if self.is_too_dear(&by_subterm) {
-            return Ok(());
-        }
+
         for &compound in &clause.compounds {
             if self.terms.summary(compound).slots >> slot & 1 == 1 {
                 for &term in universe.candidates(self.terms, compound, true, &self.bindings, state.bound) {
                     let mut bound = state.bound;
                     if self.terms.matches(compound, term, &mut self.bindings, &mut bound) {
-                        self.extend(State { bound, ..self.meeting(by_subterm, term) })?;
+                        self.extend(State { bound, ..self.meeting(state, term) })?;
                     }
                 }
             }
@@ -269,7 +260,7 @@ impl Matcher<'_, '_, '_> {
                 .and_then(|term| self.universe.generation(term))
             {
                 Some(generation) => state.generation = state.generation.max(generation),
-                None => state.surcharge += std::mem::replace(&mut price, self.prices.further_term),
+                None => state.surcharge += std::mem::replace(&mut price, 0),
             }
         }
         if !self.is_too_dear(&state) {

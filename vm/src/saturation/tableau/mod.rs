@@ -61,7 +61,7 @@ impl<'a> Tableau<'a> {
         let (values, denial) = task.denial(&mut tableau.graph.formulas, answer);
         tableau.answer = values;
         tableau.graph.add_root(denial, None, 0)?;
-        tableau.add_program(order)
+        tableau.add_program()
     }
 
     /// Denies the query for all values at once, apart from those that `known` picks. A proof then shows that
@@ -81,7 +81,7 @@ impl<'a> Tableau<'a> {
         if let Some(quantifiers) = &mut tableau.quantifiers {
             quantifiers.veto = Some((root, Box::new(veto)));
         }
-        tableau.add_program(Order::Fair(prices))
+        tableau.add_program()
     }
 
     /// The first `count` values as an answer, unless they are too large to spell out.
@@ -106,10 +106,10 @@ impl<'a> Tableau<'a> {
         }
     }
 
-    fn add_program(mut self, order: Order) -> Work<Self> {
-        let generation = if let Order::Fair(prices) = order { prices.program } else { 1 };
+    /// The program comes a generation after the query, which steers the search towards the query.
+    fn add_program(mut self) -> Work<Self> {
         for (position, &statement) in (0..).zip(&self.graph.task.statements) {
-            self.graph.add_root(statement, Some(position), generation)?;
+            self.graph.add_root(statement, Some(position), 1)?;
         }
         Ok(self)
     }

@@ -24,7 +24,7 @@ const STEPS_PER_CLAUSE: u32 = 20_000;
 /// A rule rests for a round for each so many steps that its matching took, unless nothing else is to be done.
 const STEPS_PER_REST: u32 = 1000;
 /// A fair price for one instance.
-const STEPS_PER_INSTANCE: u32 = 2000;
+const STEPS_PER_INSTANCE: usize = 2000;
 /// How many instances a round may add, besides a share of those there are.
 const LEAST_ROOM: usize = 40;
 
@@ -133,7 +133,7 @@ impl Quantifiers<'_> {
         }
         let first = graph.universe.as_ref().and_then(|universe| universe.individuals().next());
         let anyone = first.map_or_else(|| graph.new_witness(), |(_, term)| term);
-        let room = LEAST_ROOM + graph.size / crate::saturation::knob("ROOM", 10) as usize;
+        let room = LEAST_ROOM + graph.size / 10;
         let (Some(universe), Some(knowledge)) = (&mut graph.universe, &branch.knowledge) else {
             return Ok(None);
         };
@@ -188,7 +188,7 @@ impl Quantifiers<'_> {
                 cut_short |= matcher.steps == 0;
                 steps = steps.saturating_add(self.steps_per_clause - matcher.steps);
             }
-            history.rests_until = self.round + steps / crate::saturation::knob("REST", STEPS_PER_REST);
+            history.rests_until = self.round + steps / STEPS_PER_REST;
             total = total.saturating_add(steps);
         }
         shortlist.trim();
@@ -198,9 +198,7 @@ impl Quantifiers<'_> {
             return Ok(passed.or(Some(level)));
         }
         // Much matching for few instances means that this level is nearly used up.
-        let is_meagre = candidates.len() * (crate::saturation::knob("YIELD", STEPS_PER_INSTANCE) as usize)
-            < total as usize
-            && candidates.len() < room / 4;
+        let is_meagre = candidates.len() * STEPS_PER_INSTANCE < total as usize && candidates.len() < room / 4;
         let next = if candidates.is_empty() { passed } else { Some(level + Generation::from(is_meagre)) };
         for candidate in candidates {
             self.histories.entry((candidate.node, candidate.rule)).or_default().instances += 1;
