@@ -11,6 +11,7 @@ mod library;
 mod mprolog;
 mod objects;
 mod prompt;
+mod saturation;
 mod support;
 mod tptp;
 mod workloads;

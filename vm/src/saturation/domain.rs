@@ -3,9 +3,10 @@
 //! A *shape* is a term in which slot 0 stands for anything, each time anew. Each shape has an individual of
 //! its own, denoted only by instances of that shape; so a shape without slots names its individual exactly.
 //! All other terms denote *extra* individuals. Which shape a term falls under, if any, depends on the
-//! shapes alone, so models of different sizes divide the terms into the same regions.
+//! shapes alone, so models of different sizes divide the terms into the same regions. The last few extras may
+//! be *hidden*: no term denotes them, so a witness can satisfy the query there without being an answer.
 
-use mmlp_runtime::{IdMap, deep};
+use mmlp_runtime::{IdMap, IdSet, deep};
 
 use super::formulas::{Formula, Formulas};
 use super::task::Task;
@@ -32,11 +33,12 @@ pub struct Domain {
     by_shape: IdMap<Term, Individual>,
     /// The shapes with slots, the largest first.
     patterns: Vec<Term>,
+    hidden: u32,
 }
 
 impl Domain {
     /// `shapes` must be distinct, and hold the arguments of each, slots apart.
-    pub fn new(terms: &mut Terms, shapes: Vec<Term>, extras: u32) -> Self {
+    pub fn new(terms: &mut Terms, shapes: Vec<Term>, extras: u32, hidden: u32) -> Self {
         let is_pattern = |terms: &Terms, shape: Term| terms.summary(shape).slots != 0;
         let members = (0..shapes.len() as u32 + extras)
             .map(|number| match shapes.get(number as usize) {
@@ -47,15 +49,25 @@ impl Domain {
         let mut patterns: Vec<_> = shapes.iter().copied().filter(|&shape| is_pattern(terms, shape)).collect();
         patterns.sort_by_key(|&shape| std::cmp::Reverse(terms.summary(shape).size));
         let by_shape = shapes.iter().copied().zip((0..).map(Individual)).collect();
-        Self { members, shapes, by_shape, patterns }
+        Self { members, shapes, by_shape, patterns, hidden }
     }
 
     pub fn member(&self, individual: Individual) -> Term {
         self.members[individual.0 as usize]
     }
 
+    /// Those that are not hidden.
     pub fn extras(&self) -> impl ExactSizeIterator<Item = Individual> + use<> {
-        (self.shapes.len() as u32..self.members.len() as u32).map(Individual)
+        (self.shapes.len() as u32..self.members.len() as u32 - self.hidden).map(Individual)
+    }
+
+    /// The individuals that a function of members may denote, unless it is [fixed](Self::fixed).
+    pub fn range(&self, terms: &Terms, cell: Term) -> impl ExactSizeIterator<Item = Individual> + use<> {
+        let visible = self.members.len() - self.hidden as usize;
+        let is_hidden =
+            terms.arguments(cell).iter().any(|argument| self.members[visible..].contains(argument));
+        (self.shapes.len() as u32..if is_hidden { self.members.len() } else { visible } as u32)
+            .map(Individual)
     }
 
     /// The individual that the shapes give to a member, or to a function of members.
@@ -115,7 +127,7 @@ pub fn tuples<T: Copy>(choices: &[Vec<T>]) -> impl Iterator<Item = Vec<T>> + '_ 
 /// The shapes of `roots` and of all their arguments, in an order that depends on `roots` alone.
 pub fn shapes_of(terms: &Terms, roots: impl IntoIterator<Item = Term>) -> Vec<Term> {
     let mut pending: Vec<_> = roots.into_iter().collect();
-    let (mut shapes, mut seen) = (Vec::new(), mmlp_runtime::IdSet::default());
+    let (mut shapes, mut seen) = (Vec::new(), IdSet::default());
     while let Some(term) = pending.pop() {
         if !matches!(terms.head(term), Head::Slot(_)) && seen.insert(term) {
             shapes.push(term);

@@ -30,6 +30,7 @@ struct Size {
     price: u64,
     layout: Layout,
     extras: u32,
+    hidden: u32,
 }
 
 struct Attempt<'a> {
@@ -84,6 +85,11 @@ impl<'a> Finder<'a> {
                     price: census.price(task, layout, extras, shapes.len()),
                     layout,
                     extras,
+                    hidden: 0,
+                })
+                .flat_map(|size| {
+                    let may_hide = reading == Reading::Region && task.has_quantifiers && size.extras > 1;
+                    std::iter::once(size).chain(may_hide.then_some(Size { hidden: size.extras / 2, ..size }))
                 })
                 .filter(|size| size.price <= HIGHEST_PRICE)
                 .map(Reverse)
@@ -122,7 +128,7 @@ impl<'a> Finder<'a> {
             None => {
                 let Some(Reverse(size)) = self.sizes.pop() else { return Ok(Finding::OutOfSizes) };
                 let mut formulas = self.formulas.clone();
-                let domain = Domain::new(&mut formulas.terms, self.shapes.clone(), size.extras);
+                let domain = Domain::new(&mut formulas.terms, self.shapes.clone(), size.extras, size.hidden);
                 let grounding = Grounding::new(self.task, formulas, domain, size.layout)?;
                 Attempt { size, grounding, next: None, conflicts: 100 + size.price / 200, undecided: false }
             }
@@ -135,14 +141,6 @@ impl<'a> Finder<'a> {
         let answers: Vec<_> = tried.iter().map(|target| target.1).collect();
         let limit = Limit { conflicts: Some(attempt.conflicts), time: None };
         let solved = attempt.grounding.solve(&answers, self.reading, limit)?;
-        if super::knob("TRACE", 0) > 0 {
-            eprintln!(
-                "size {} worlds {} extras {} {solved:?}",
-                attempt.size.price,
-                attempt.size.layout.worlds(),
-                attempt.size.extras
-            );
-        }
         attempt.undecided |= solved == Solved::Unknown;
         let model =
             if solved == Solved::Satisfiable { attempt.grounding.model(self.thinning)? } else { None };

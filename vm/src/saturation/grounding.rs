@@ -355,7 +355,7 @@ impl<'a> Grounding<'a> {
             room = constants.take(self.domain.extras().len()).count() + 1;
         }
         self.cells.push(cell);
-        let extras = self.domain.extras().take(room);
+        let extras = self.domain.range(terms, cell).take(room);
         let certain = extras.len() == 1;
         let values: Values = extras
             .map(|extra| (extra, if certain { Solver::constant(true) } else { self.solver.variable() }))

@@ -6,9 +6,9 @@ use mmlp_runtime::budget::Exhausted;
 
 use super::conjectures::Conjectures;
 use super::effort::Work;
-use super::formulas::View;
+use super::formulas::{Formula, View};
 use super::jobs::{Harvest, Job, Method, Prover, Refuter, Shared, Survey, Turn};
-use super::knob;
+
 use super::layers::Logic;
 use super::tableau::{Order, Prices};
 use super::task::Task;
@@ -78,9 +78,7 @@ fn suits_machine(task: &Task) -> bool {
     let formulas = &task.formulas;
     // For each formula and its negation, the most positive literals in one of its clauses.
     let mut heads: Vec<[u32; 2]> = Vec::new();
-    let of = |heads: &[[u32; 2]], part: super::formulas::Formula| {
-        heads[part.index()][usize::from(part.is_negated())]
-    };
+    let of = |heads: &[[u32; 2]], part: Formula| heads[part.index()][usize::from(part.is_negated())];
     for formula in formulas.all() {
         let parts = |formula| formulas.parts(formula).map(|part| of(&heads, part));
         let both = [formula, !formula].map(|formula| match formulas.view(formula) {
@@ -99,77 +97,105 @@ fn suits_machine(task: &Task) -> bool {
         && task.statements.iter().all(|&statement| of(&heads, statement) <= 1)
 }
 
+struct Schedule<'a> {
+    shared: Shared<'a>,
+    entries: Vec<Entry<'a>>,
+    /// The numbers of answers and conjectures, and whether an answer was held, when the jobs last woke.
+    seen: (usize, usize, bool),
+    worked: Duration,
+    /// What to report if every job ends without a verdict.
+    failure: Ending,
+}
+
 pub fn run<'a>(task: &'a Task<'a>, board: &'a dyn Board) -> Work<(Ending, Option<Countermodel>)> {
     let conjectures = Conjectures::new(task);
-    let mut entries = jobs(task, &conjectures);
-    let mut shared = Shared { task, board, answers: Vec::new(), conjectures, surveyed: false, model: None };
-    let (resting, mut worked) = (suits_machine(task), Duration::ZERO);
-    let mut seen = (0, 0, false);
+    let entries = jobs(task, &conjectures);
+    let shared = Shared { task, board, answers: Vec::new(), conjectures, surveyed: false, model: None };
+    let mut schedule =
+        Schedule { shared, entries, seen: (0, 0, false), worked: Duration::ZERO, failure: Ending::GaveUp };
+    let (is_resting, mut last_turn) = (suits_machine(task), Duration::ZERO);
     loop {
-        task.budget.check()?;
-        shared.conjectures.offer(board, entries.iter().all(|entry| entry.idle));
-        shared.answers.extend(board.answers_from(shared.answers.len()));
-        let now = (shared.answers.len(), shared.conjectures.count(), shared.conjectures.is_holding());
-        if std::mem::replace(&mut seen, now) != now {
-            shared.conjectures.close_covered(board);
-            let least = entries.iter().filter(|entry| !entry.idle).map(|entry| entry.charged).min();
-            for entry in entries.iter_mut().filter(|entry| entry.idle) {
+        schedule.catch_up();
+        if schedule.is_complete() {
+            return Ok((Ending::Complete, schedule.countermodel()));
+        }
+        rest(task, last_turn * if is_resting && schedule.worked > SPRINT { REST_PER_WORK } else { 0 })?;
+        let Some(next) = schedule.next() else { return Ok((schedule.failure, None)) };
+        last_turn = schedule.give_turn(next)?;
+    }
+}
+
+impl Schedule<'_> {
+    /// Exchanges answers with the board, and wakes the idle jobs if anything has changed.
+    fn catch_up(&mut self) {
+        let is_last_chance = self.next().is_none();
+        let Shared { conjectures, board, answers, .. } = &mut self.shared;
+        conjectures.offer(*board, is_last_chance);
+        answers.extend(board.answers_from(answers.len()));
+        let now = (answers.len(), conjectures.count(), conjectures.is_holding());
+        if std::mem::replace(&mut self.seen, now) != now {
+            conjectures.close_covered(*board);
+            let least = self.entries.iter().filter(|entry| !entry.idle).map(|entry| entry.charged).min();
+            for entry in self.entries.iter_mut().filter(|entry| entry.idle) {
                 (entry.idle, entry.charged) = (false, entry.charged.max(least.unwrap_or_default()));
             }
         }
-        if shared.surveyed || shared.conjectures.is_exhaustive() && shared.conjectures.are_settled() {
-            let Some(model) = shared.model.filter(|_| shared.answers.is_empty()) else {
-                return Ok((Ending::Complete, None));
-            };
-            drop(entries);
-            // The verdict stands even if the budget ends here.
-            let plain = model.export().ok().flatten();
-            let tidy = (task.answer_variables() == 0).then(|| tidy::countermodel(task).ok().flatten());
-            return Ok((Ending::Complete, tidy.flatten().or(plain)));
+    }
+
+    fn is_complete(&self) -> bool {
+        self.shared.surveyed
+            || self.shared.conjectures.is_exhaustive() && self.shared.conjectures.are_settled()
+    }
+
+    /// The job that has had least of its share, counting the turn to come.
+    fn next(&self) -> Option<usize> {
+        if self.shared.answers.len() > MOST_ANSWERS && !self.shared.conjectures.is_exhaustive() {
+            return None;
         }
         let due =
             |entry: &Entry| entry.charged + entry.job.forecast().unwrap_or(entry.overrun * 2) / entry.share;
-        let next =
-            (0..entries.len()).filter(|&next| !entries[next].idle).min_by_key(|&next| due(&entries[next]));
-        let Some(next) =
-            next.filter(|_| shared.answers.len() <= MOST_ANSWERS || shared.conjectures.is_exhaustive())
-        else {
-            shared.conjectures.offer(board, true);
-            if next.is_none() && board.answers_from(shared.answers.len()).first().is_some() {
-                continue;
-            }
-            return Ok((Ending::GaveUp, None));
-        };
-        let (entry, start) = (&mut entries[next], Instant::now());
-        let slice = Duration::from_millis(1) + worked / 32;
-        let turn = entry.job.work(&mut shared, start + slice);
+        (0..self.entries.len())
+            .filter(|&next| !self.entries[next].idle)
+            .min_by_key(|&next| due(&self.entries[next]))
+    }
+
+    /// Gives the time that the turn took.
+    fn give_turn(&mut self, position: usize) -> Work<Duration> {
+        let (entry, start) = (&mut self.entries[position], Instant::now());
+        let slice = Duration::from_millis(1) + self.worked / 32;
+        let turn = entry.job.work(&mut self.shared, start + slice);
         let spent = start.elapsed();
-        if knob("TRACE", 0) > 0 {
-            eprintln!("job {next} {spent:?} at {worked:?} open {}", shared.conjectures.open().count());
-        }
         entry.charged += spent / entry.share;
         entry.overrun = spent.saturating_sub(slice);
+        self.worked += spent;
         match turn {
             Ok(turn) => entry.idle = matches!(turn, Turn::Idle),
-            Err(Exhausted::Memory) => drop(entries.remove(next)),
+            Err(Exhausted::Memory) => {
+                self.entries.remove(position);
+                self.failure = Ending::Exhausted(Exhausted::Memory);
+            }
             Err(exhausted) => return Err(exhausted),
         }
-        worked += spent;
-        if resting
-            && worked > SPRINT
-            && shared.conjectures.open().next().is_some() | !shared.conjectures.is_exhaustive()
-            && !shared.surveyed
-        {
-            rest(task, spent * REST_PER_WORK)?;
-        }
+        Ok(spent)
+    }
+
+    /// The verdict stands even if the budget ends here.
+    fn countermodel(self) -> Option<Countermodel> {
+        drop(self.entries);
+        let Shared { task, model, answers, .. } = self.shared;
+        let plain = model.filter(|_| answers.is_empty())?.export().ok()?;
+        let tidy = (task.answer_variables() == 0).then(|| tidy::countermodel(task).ok().flatten());
+        tidy.flatten().or(plain)
     }
 }
 
 fn rest(task: &Task, length: Duration) -> Work<()> {
     let end = Instant::now() + length;
-    while let Some(left) = end.checked_duration_since(Instant::now()) {
-        std::thread::sleep(left.min(NAP));
+    loop {
         task.budget.check()?;
+        match end.saturating_duration_since(Instant::now()) {
+            Duration::ZERO => return Ok(()),
+            left => std::thread::sleep(left.min(NAP)),
+        }
     }
-    Ok(())
 }

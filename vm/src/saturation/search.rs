@@ -39,7 +39,7 @@ pub fn term_model<'a>(
 ) -> Work<Option<Box<Model<'a>>>> {
     let arguments = facts.iter().flat_map(|fact| formulas.terms.arguments(fact.0)).copied();
     let shapes = shapes_of(&formulas.terms, task.ground_terms().chain(arguments));
-    let domain = Domain::new(&mut formulas.terms, shapes, 1);
+    let domain = Domain::new(&mut formulas.terms, shapes, 1, 0);
     let sketch =
         Sketch { domain, values: Default::default(), worlds, edges, facts: facts.into_iter().collect() };
     Ok(Model::checked(task, formulas, sketch)?.map(Box::new))

@@ -1,5 +1,7 @@
 //! Unfolds the lemmas of a proof into a tree of worlds. A lemma that serves many worlds is repeated at each.
 
+use std::cmp::Reverse;
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -34,8 +36,8 @@ impl Reasons<'_> {
     ) -> Work<Rc<[LemmaId]>> {
         let layer = &self.search.layers[position];
         let replay = match self.replays.entry(position) {
-            std::collections::hash_map::Entry::Occupied(known) => known.into_mut(),
-            std::collections::hash_map::Entry::Vacant(place) => place.insert(layer.solver.replay()?),
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => place.insert(layer.solver.replay()?),
         };
         let assumptions: Vec<_> = formulas.map(|formula| layer.literals[&formula]).collect();
         Ok(replay.needed(&assumptions, end, PATIENCE)?.into_iter().map(|tag| (position, tag)).collect())
@@ -84,7 +86,7 @@ pub fn refutation(search: &Layers) -> Work<Refutation> {
     }
     // The calculus does not copy a box to a child: it is applied from the ancestor that has it.
     let mut inherited: Vec<_> = inherited.into_iter().collect();
-    inherited.sort_unstable_by_key(|&(formula, world)| std::cmp::Reverse((world, formula)));
+    inherited.sort_unstable_by_key(|&(formula, world)| Reverse((world, formula)));
     for (formula, world) in inherited {
         if let (Some(choices), Some((parent, _))) =
             (trace.choices.get(&(formula, world)).cloned(), trace.tree.parent(world))

@@ -8,7 +8,7 @@ use mmlp_runtime::{IdMap, deep};
 use super::rules::is_rule;
 use super::universe::Universe;
 use crate::saturation::effort::{Effort, Work};
-use crate::saturation::formulas::{Formula, Formulas, View};
+use crate::saturation::formulas::{Formula, Formulas, Scope, View};
 use crate::saturation::frame::Modality;
 use crate::saturation::solver::{Lit, Solver, Tag};
 use crate::saturation::task::Task;
@@ -332,6 +332,6 @@ impl<'a> Graph<'a> {
     /// Whether a box or diamond adds nothing to this body: the modality is S5, and the body fully modalised.
     pub fn is_idle(&self, modality: Modality, body: Formula) -> bool {
         self.task.frame.properties(modality).reflexive
-            && self.formulas.scope(body) == crate::saturation::formulas::Scope::Cluster(modality)
+            && self.formulas.scope(body) == Scope::Cluster(modality)
     }
 }

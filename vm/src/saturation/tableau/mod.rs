@@ -32,7 +32,7 @@ use crate::answer::Answer;
 use crate::refutation::Refutation;
 
 /// The time spent on leaving needless steps out of the evidence.
-const PATIENCE: Duration = Duration::from_millis(100);
+const PATIENCE: Duration = Duration::from_millis(20);
 
 #[derive(Clone, Copy)]
 pub enum Order {
@@ -125,16 +125,6 @@ impl<'a> Tableau<'a> {
         if let Some(quantifiers) = &mut self.quantifiers {
             quantifiers.start_round(branch);
         }
-        if crate::saturation::knob("TRACE", 0) > 2 {
-            eprintln!(
-                "round size {} nodes {} worlds {} live {} boxes {}",
-                graph.size,
-                graph.nodes().len(),
-                graph.places.len(),
-                branch.worlds().count(),
-                branch.boxes.len()
-            );
-        }
         let before = graph.size;
         modal.spread_literals(graph, branch)?;
         modal.apply_boxes(graph, branch, false)?;
@@ -178,17 +168,6 @@ impl<'a> Tableau<'a> {
             if let Some(quantifiers) = self.quantifiers.as_mut().filter(|_| graph.size == before) {
                 next = next.into_iter().chain(quantifiers.instantiate(graph, branch, self.level)?).min();
             }
-            if crate::saturation::knob("TRACE", 0) > 1 {
-                eprintln!(
-                    "level {} size {} nodes {} worlds {} live {} lacks {}",
-                    self.level,
-                    graph.size,
-                    graph.nodes().len(),
-                    graph.places.len(),
-                    branch.worlds().count(),
-                    lacks.len()
-                );
-            }
             self.level = self.level.max(next.unwrap_or(0));
             if graph.size > before {
                 return Ok(Progress::Going);
@@ -214,7 +193,7 @@ impl<'a> Tableau<'a> {
     pub fn suspects(&self) -> Work<Vec<Answer>> {
         let root =
             self.quantifiers.as_ref().and_then(|quantifiers| quantifiers.veto.as_ref()).map(|veto| veto.0);
-        let suspects = self.needed_steps(PATIENCE / 20)?.into_iter().filter_map(|step| match step {
+        let suspects = self.needed_steps(PATIENCE / 4)?.into_iter().filter_map(|step| match step {
             Step::Choices { premise, links, .. } if Some(*premise) == root => {
                 let term =
                     |link: &(_, Choice)| if let Choice::Term(term) = link.1 { Some(term) } else { None };

@@ -210,15 +210,6 @@ impl Quantifiers<'_> {
 
     fn add(&mut self, graph: &mut Graph, branch: &Branch, rule: &Rule, candidate: &Candidate) -> Work<()> {
         let conclusion = graph.formulas.substitute(rule.matrix, &candidate.values);
-        if crate::saturation::knob("TRACE", 0) > 3 {
-            eprintln!(
-                "I {} {:?} {:b} {}",
-                candidate.cost,
-                candidate.node,
-                candidate.worlds,
-                crate::saturation::show(graph.task, &graph.formulas, conclusion)
-            );
-        }
         let mut layers = vec![vec![graph.node(candidate.node).world]];
         for &link in &rule.prefix {
             if let (View::Box(modality, _), Some(last)) = (graph.formulas.view(link), layers.last()) {
