@@ -39,7 +39,9 @@ impl Output {
         let watch = move || {
             std::thread::sleep(deadline.saturating_duration_since(Instant::now()) + GRACE);
             let mut printer = output.printer();
-            let status = printer.status.unwrap_or_else(|| printer.end(Ok(Outcome::Timeout), None, None));
+            let statistics = Some(printer.statistics);
+            let status =
+                printer.status.unwrap_or_else(|| printer.end(Ok(Outcome::Timeout), statistics, None));
             printer.exit(status)
         };
         // Without the thread, the polling still ends the run.

@@ -24,6 +24,8 @@ pub struct Printer {
     pub problem: Option<(String, Goal)>,
     answers: usize,
     said_yes: bool,
+    /// The last figures heard, for a search that never gets to report.
+    pub statistics: Statistics,
     flushed: Instant,
     progress: Progress,
     /// The first failure to write, after which nothing more is written.
@@ -42,6 +44,7 @@ impl Printer {
             problem: None,
             answers: 0,
             said_yes: false,
+            statistics: Statistics::default(),
             flushed: Instant::now(),
             progress: Progress::start(),
             written: Ok(()),
@@ -85,6 +88,7 @@ impl Printer {
             self.flush();
         }
         self.progress.update(statistics.inferences);
+        self.statistics = statistics;
     }
 
     /// Prints the query's last line, and what the flags ask for beside it.
