@@ -17,8 +17,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let program = Loader::new().object(&bytes).unwrap();
     let query = if program.goal().is_some() { Query::goal() } else { Query::new(query(input)) };
     let query = query.limit(5).timeout(Duration::from_millis(5)).memory(MEMORY);
-    for (engine, evidence) in [(Engine::Machine, false), (Engine::Machine, true), (Engine::Saturation, true)] {
-        let report = program.run(&query.clone().engine(engine).evidence(evidence), |_| ControlFlow::Continue(()));
+    for (engine, evidence) in [(Engine::Machine, false), (Engine::Machine, true), (Engine::Saturation, true)]
+    {
+        let report =
+            program.run(&query.clone().engine(engine).evidence(evidence), |_| ControlFlow::Continue(()));
         if let Ok(evidence) = report.and_then(|report| report.evidence()) {
             evidence.write_json(sink()).and(evidence.write_text(sink())).and(evidence.write_dot(sink())).ok();
         }

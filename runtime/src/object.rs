@@ -1,5 +1,6 @@
 //! A compiled program, and its `.mmo` file. `docs/object-format.md` gives the layout.
 
+mod constants;
 mod modal;
 mod scopes;
 mod sections;
@@ -109,7 +110,8 @@ impl Object {
         shapes::verify(&self.theory.syntax)?;
         scopes::verify(&self.theory)?;
         modal::verify(&self.theory, &self.automata)?;
-        self.program.verify(&self.theory)
+        self.program.verify(&self.theory)?;
+        constants::verify(&self.program, &self.theory.syntax, scopes::allowance(&self.theory))
     }
 }
 

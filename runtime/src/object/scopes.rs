@@ -51,12 +51,18 @@ struct Walk<'a> {
     terms: Vec<TermId>,
 }
 
+/// The parts and arguments that the statements may have in all, when written out.
+pub fn allowance(theory: &Theory) -> usize {
+    let syntax = &theory.syntax;
+    let stored = theory.statements.len() + syntax.compounds.operands.len() + syntax.formulas.operands.len();
+    stored.saturating_mul(SHARING_FACTOR).saturating_add(SHARING_ALLOWANCE)
+}
+
 pub fn verify(theory: &Theory) -> Checked {
     let (syntax, counts) = (&*theory.syntax, theory.syntax.counts());
-    let stored = theory.statements.len() + syntax.compounds.operands.len() + syntax.formulas.operands.len();
     let mut walk = Walk {
         syntax,
-        allowance: stored.saturating_mul(SHARING_FACTOR).saturating_add(SHARING_ALLOWANCE),
+        allowance: allowance(theory),
         binders: vec![Binder::NotMet; counts.variables as usize],
         met: vec![false; counts.formulas as usize],
         steps: Vec::new(),

@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use super::{LoadError, MAGIC, Object, reseal};
 use crate::automaton::{Automata, Automaton, Recogniser};
+use crate::clause::Pattern;
 use crate::formula::{Builtin, Formula, FormulaId};
 use crate::free_variables::FreeVariables;
 use crate::module::{Module, Scheme};
@@ -209,4 +210,17 @@ fn tables_that_do_not_fit_the_module_are_refused() {
     let mut object = sample();
     object.automata.recognisers.remove(&Name::EVERYWHERE);
     assert_eq!(fault(&object), "the automata are not those of the module");
+}
+
+#[test]
+fn the_code_may_not_use_an_open_or_huge_term_as_a_constant() {
+    for (open, height) in [(true, 2), (false, 100)] {
+        let mut object = sample();
+        let syntax = Arc::get_mut(&mut object.theory.syntax).unwrap();
+        let leaf =
+            if open { TermId::variable(syntax.new_variable(Name::NIL)) } else { TermId::constant(Name::NIL) };
+        let term = (0..height).fold(leaf, |term, _| syntax.add_term(Term::Apply(Name::CONS, &[term; 2])));
+        object.program.unit.patterns.0.push(Pattern::Ground(term));
+        assert_eq!(fault(&object), "a constant has variables, or unfolds to too great a size");
+    }
 }
