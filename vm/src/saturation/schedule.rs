@@ -18,9 +18,13 @@ use crate::engine::{Board, Ending};
 
 /// With more answers than this, their shapes no longer fit in a model.
 const MOST_ANSWERS: usize = 2000;
-/// On a problem that suits the machine, the engine works this long and then only now and then.
-const SPRINT: Duration = Duration::from_millis(100);
-const REST_PER_WORK: u32 = 15;
+/// How long the engine works before it starts to rest, and how much longer it then rests than it works.
+type Pace = (Duration, u32);
+const FULL_PACE: Pace = (Duration::MAX, 0);
+/// For what suits the machine. A search without end there mostly has a very small countermodel.
+const SLOW_PACE: Pace = (Duration::from_millis(20), 40);
+/// Arithmetic leaves few finite models.
+const SLOWEST_PACE: Pace = (Duration::from_millis(5), 150);
 const NAP: Duration = Duration::from_millis(5);
 
 /// Up to so many conjectures are just tried in turn.
@@ -72,6 +76,17 @@ fn jobs<'a>(task: &Task, conjectures: &Conjectures) -> Vec<Entry<'a>> {
     entries
 }
 
+fn pace(task: &Task) -> Pace {
+    // A problem file is there to be proved, whatever its form.
+    if task.problem.object.theory.conjecture.is_some() || !suits_machine(task) {
+        FULL_PACE
+    } else if task.has_comparisons {
+        SLOWEST_PACE
+    } else {
+        SLOW_PACE
+    }
+}
+
 /// Whether the problem is plain Prolog, or a large modal one with no disjunctive head. The machine is far
 /// better at those, and the two threads may share a core.
 fn suits_machine(task: &Task) -> bool {
@@ -113,13 +128,15 @@ pub fn run<'a>(task: &'a Task<'a>, board: &'a dyn Board) -> Work<(Ending, Option
     let shared = Shared { task, board, answers: Vec::new(), conjectures, surveyed: false, model: None };
     let mut schedule =
         Schedule { shared, entries, seen: (0, 0, false), worked: Duration::ZERO, failure: Ending::GaveUp };
-    let (is_resting, mut last_turn) = (suits_machine(task), Duration::ZERO);
+    let ((sprint, rest_per_work), started, mut last_turn) = (pace(task), Instant::now(), Duration::ZERO);
     loop {
         schedule.catch_up();
         if schedule.is_complete() {
             return Ok((Ending::Complete, schedule.countermodel()));
         }
-        rest(task, last_turn * if is_resting && schedule.worked > SPRINT { REST_PER_WORK } else { 0 })?;
+        // A turn may be long just because the thread was not running, so no rest more than doubles the time.
+        let length = if schedule.worked > sprint { last_turn * rest_per_work } else { Duration::ZERO };
+        rest(task, length.min(started.elapsed()))?;
         let Some(next) = schedule.next() else { return Ok((schedule.failure, None)) };
         last_turn = schedule.give_turn(next)?;
     }
