@@ -159,6 +159,13 @@ fn predicates_that_nothing_asks_for_are_set_aside() {
 }
 
 #[test]
+fn a_long_chain_of_implications_takes_little_memory() {
+    let chain: Vec<_> = (0..20_000).map(|number| format!("p{number}")).collect();
+    let program = Program::from_source(&(chain.join(" -> ") + ".")).unwrap();
+    assert_eq!(search(&program, alone("p19999").memory(64 << 20)), (vec![], Outcome::Complete));
+}
+
+#[test]
 fn a_lack_of_memory_is_no_verdict() {
     let source = "forall x. exists y. less(x, y). not less(X, X). less(X, Z) :- less(X, Y), less(Y, Z).";
     let (answers, outcome) = search(&Program::from_source(source).unwrap(), alone("false").memory(1 << 20));

@@ -76,8 +76,12 @@ impl<'a> Job<'a> for Refuter<'a> {
             return Ok(Turn::Idle);
         }
         self.finder.take_if(|(_, seen)| *seen != listed);
-        let begin = || (Finder::new(shared.task, &[], self.naming, Reading::Conjecture), listed);
-        match self.finder.get_or_insert_with(begin).0.step(&open)? {
+        let Some((finder, _)) = &mut self.finder else {
+            // The turn ends here, so that the schedule sees what the first size will cost.
+            self.finder = Some((Finder::new(shared.task, &[], self.naming, Reading::Conjecture), listed));
+            return Ok(Turn::Worked);
+        };
+        match finder.step(&open)? {
             Finding::Nothing => {}
             Finding::Model(model) => shared.refute_with(model)?,
             Finding::OutOfSizes => return Ok(Turn::Idle),
@@ -118,6 +122,7 @@ impl<'a> Job<'a> for Survey<'a> {
                 .filter(|region| !shared.board.covers(region))
                 .enumerate()
                 .collect();
+            return Ok(Turn::Worked);
         }
         let Some(finder) = &mut self.finder else { return Ok(Turn::Idle) };
         let open: Vec<_> = self.regions.iter().map(|(position, region)| (*position, region)).collect();

@@ -87,7 +87,7 @@ fn pace(task: &Task) -> Pace {
     }
 }
 
-/// Whether the problem is plain Prolog, or a large modal one with no disjunctive head. The machine is far
+/// Whether the problem is plain Prolog, or a large modal one with no disjunctive or existential head. The machine is far
 /// better at those, and the two threads may share a core.
 fn suits_machine(task: &Task) -> bool {
     let formulas = &task.formulas;
@@ -101,9 +101,8 @@ fn suits_machine(task: &Task) -> bool {
             View::Builtin(..) => 0,
             View::And => parts(formula).max().unwrap_or(0),
             View::Or => parts(formula).sum::<u32>().min(2),
-            View::Forall(body) | View::Exists(body) | View::Box(_, body) | View::Diamond(_, body) => {
-                of(&heads, body)
-            }
+            View::Exists(_) => 2,
+            View::Forall(body) | View::Box(_, body) | View::Diamond(_, body) => of(&heads, body),
         });
         heads.push(both);
     }
@@ -138,7 +137,13 @@ pub fn run<'a>(task: &'a Task<'a>, board: &'a dyn Board) -> Work<(Ending, Option
         let length = if schedule.worked > sprint { last_turn * rest_per_work } else { Duration::ZERO };
         rest(task, length.min(started.elapsed()))?;
         let Some(next) = schedule.next() else { return Ok((schedule.failure, None)) };
-        last_turn = schedule.give_turn(next)?;
+        // A long turn is rested for in advance, as the machine may well be done by then.
+        let forecast = schedule.entries[next].job.forecast().unwrap_or_default();
+        last_turn = if forecast > sprint && forecast * rest_per_work > started.elapsed() {
+            rest(task, NAP).map(|()| Duration::ZERO)?
+        } else {
+            schedule.give_turn(next)?
+        };
     }
 }
 

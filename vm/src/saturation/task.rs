@@ -171,6 +171,10 @@ impl Reader<'_> {
 
     fn formula(&mut self, id: FormulaId) -> Work<Formula> {
         let source = self.syntax.formula(id);
+        if let Source::And(_) | Source::Or(_) | Source::Implies(..) = source {
+            let positive = matches!(source, Source::And(_));
+            return Ok(deep(|| self.conjunction(id, positive))?.signed(positive));
+        }
         let mut shadowed = None;
         if let Source::Forall(variable, _) | Source::Exists(variable, _) = source {
             shadowed = self.levels.insert(variable, self.depth);
@@ -191,9 +195,7 @@ impl Reader<'_> {
                 self.formulas.builtin(builtin, left, right)
             }
             Source::Not(_) => !parts[0],
-            Source::And(_) => self.formulas.and(parts),
-            Source::Or(_) => self.formulas.or(parts),
-            Source::Implies(..) => self.formulas.or([!parts[0], parts[1]]),
+            Source::And(_) | Source::Or(_) | Source::Implies(..) => unreachable!("read as conjunctions"),
             Source::Iff(..) => {
                 let directions =
                     [[!parts[0], parts[1]], [parts[0], !parts[1]]].map(|parts| self.formulas.or(parts));
@@ -214,6 +216,22 @@ impl Reader<'_> {
             }
         };
         Ok(formula)
+    }
+
+    /// Reads a whole nest of connectives that come to one conjunction. Level by level, that would be quadratic.
+    fn conjunction(&mut self, root: FormulaId, positive: bool) -> Work<Formula> {
+        let (mut pending, mut parts) = (vec![(root, positive)], Vec::new());
+        while let Some((id, positive)) = pending.pop() {
+            match (self.syntax.formula(id), positive) {
+                (Source::And(inner), true) | (Source::Or(inner), false) => {
+                    pending.extend(inner.iter().rev().map(|&part| (part, positive)))
+                }
+                (Source::Implies(left, right), false) => pending.extend([(right, false), (left, true)]),
+                (Source::Not(body), _) => pending.push((body, !positive)),
+                _ => parts.push(self.formula(id)?.signed(positive)),
+            }
+        }
+        Ok(self.formulas.and(parts))
     }
 
     fn remember(&mut self, id: FormulaId, formula: Formula) -> Formula {

@@ -58,10 +58,10 @@ pub fn refutation(search: &Layers) -> Work<Refutation> {
         if !visited.insert((id, world)) {
             continue;
         }
-        match &search.layers[id.0].lemmas[id.1 as usize] {
-            &Lemma::Reflexive(formula) => trace.record(formula, world, Choice::World(world))?,
-            &Lemma::Clash(formula) => trace.clash(formula, world, world)?,
-            &Lemma::Child { modality, diamond, ref demands, layer, earlier } => {
+        match search.layers[id.0].lemmas[id.1 as usize] {
+            Lemma::Reflexive(formula) => trace.record(formula, world, Choice::World(world))?,
+            Lemma::Clash(formula) => trace.clash(formula, world, world)?,
+            Lemma::Child { modality, diamond, ref demands, layer, earlier } => {
                 let child = match diamond {
                     Some(diamond) => trace.child(diamond, modality, world)?,
                     None => *serial_children
