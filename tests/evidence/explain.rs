@@ -61,6 +61,11 @@ fn a_cluster_shares_a_world_under_one_name() {
 }
 
 #[test]
+fn a_whole_formula_that_closes_a_branch_has_its_place() {
+    assert!(text(&explain("q.\nbox[1] p.", "box[1] p")).contains("% <program>:2"));
+}
+
+#[test]
 fn an_inconsistent_program_is_named_as_the_reason() {
     assert!(
         text(&explain("p. not p.", "q")).starts_with("Proof of q, from an inconsistency in the program:")

@@ -3,10 +3,8 @@
 //! It is read as a refutation, in which a negative occurrence holds and a positive one fails. A lemma is
 //! shown where it is first used. A branch that closes on what is already known is a rule's condition.
 
-use mmlp_kernel::format::{
-    Answer, CertificateId, FormulaId, LemmaId, OccurrenceId, Sign, Step, Syntax, TermId,
-};
-use mmlp_kernel::syntax::Shape;
+use mmlp_kernel::format::{Answer, CertificateId, FormulaId, LemmaId, OccurrenceId, Sign, Step, TermId};
+
 use mmlp_runtime::{IdMap, IdSet};
 
 #[derive(Clone, Copy)]
@@ -77,13 +75,14 @@ enum Task {
 }
 
 struct Outliner<'a> {
-    syntax: &'a Syntax,
     answer: &'a Answer,
     /// For each step, where its subderivation ends, and whether its premises only check their new formulas.
     extents: Vec<(usize, bool)>,
     /// Each lemma's first step.
     lemmas: Vec<usize>,
     shown: IdSet<LemmaId>,
+    /// The occurrences on which some branch closes.
+    closing: IdSet<OccurrenceId>,
     origins: IdMap<OccurrenceId, Origin>,
     trail: Vec<OccurrenceId>,
     /// Linked lists: a certificate, and the one before it.
@@ -95,12 +94,12 @@ struct Outliner<'a> {
 /// The most conditions or modal steps that one line names.
 pub const MOST_NAMED: usize = 8;
 
-pub fn outline(syntax: &Syntax, answer: &Answer) -> Vec<Line> {
+pub fn outline(answer: &Answer) -> Vec<Line> {
     let opening = |(position, step): (usize, &Step)| matches!(step, Step::Lemma(..)).then_some(position + 1);
     let lemmas = answer.steps.iter().enumerate().filter_map(opening).collect();
-    let (extents, shown, origins, trail, walks, lines, tasks) = Default::default();
+    let (extents, shown, closing, origins, trail, walks, lines, tasks) = Default::default();
     let mut outliner =
-        Outliner { syntax, answer, extents, lemmas, shown, origins, trail, walks, lines, tasks };
+        Outliner { answer, extents, lemmas, shown, closing, origins, trail, walks, lines, tasks };
     outliner.measure();
     if let Some(goal) = answer.goal {
         let origin = outliner.say(0, Remark::Goal(goal), Origin { source: Source::Query, ..Origin::LOGIC });
@@ -151,6 +150,9 @@ impl Outliner<'_> {
                 end = self.extents[end].0;
             }
             self.extents[position] = (end, plain);
+            if let Step::Axiom(first, second) = *step {
+                self.closing.extend([first, second]);
+            }
         }
     }
 
@@ -209,10 +211,9 @@ impl Outliner<'_> {
         Origin { walk: None, ..origin }
     }
 
-    /// Of the formulas that a step takes apart, only the literals are shown.
+    /// Of the formulas that a step takes apart, only those that close a branch are shown.
     fn gain(&mut self, depth: usize, id: OccurrenceId, mut origin: Origin) {
-        let occurrence = &self.answer.occurrences[id.0 as usize];
-        if self.syntax.formula(occurrence.2).shape(occurrence.1) == Shape::Literal {
+        if self.closing.contains(&id) {
             origin = self.say(depth, Remark::Fact(id, Vec::new()), origin);
         }
         self.record(id, origin);

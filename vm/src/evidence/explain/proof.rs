@@ -42,7 +42,7 @@ const FIRST_LINES: usize = 70;
 const LAST_LINES: usize = 30;
 
 pub fn sentences(evidence: &Evidence, answer: &Answer) -> Vec<Sentence> {
-    let lines = outline(&evidence.document.syntax, answer);
+    let lines = outline(answer);
     let (walks, numbers) = (walks(&answer.certificates), IdMap::from_iter([(ROOT, 0)]));
     let modal = lines.iter().any(|line| matches!(line.remark, Remark::World(..)));
     let mut words = Words { evidence, answer, walks, numbers, worlds: 0, modal };
