@@ -16,6 +16,8 @@ use crate::Options;
 
 /// With fewer facts than this, bytecode is quicker.
 const FEWEST_ROWS: usize = 17;
+/// A program with no more facts than this loads at once even if all are code.
+const FEW_FACTS: usize = 400;
 
 #[derive(Default)]
 pub struct Rows {
@@ -56,6 +58,9 @@ impl Rows {
                     atoms.iter().for_each(|atom| *counts.entry(atom.0).or_default() += 1);
                 }
             }
+        }
+        if counts.values().sum::<usize>() <= FEW_FACTS {
+            counts.clear();
         }
         for (position, statement) in (0u32..).zip(&theory.statements) {
             if position.is_multiple_of(4096) {

@@ -28,7 +28,9 @@ impl Program {
         require(self.procedures.is_sorted_by(|a, b| a.goal < b.goal), "the procedures are out of order")?;
         let mut next_row = 0;
         for procedure in &self.procedures {
-            verifier.goal(procedure.goal)?;
+            if procedure.goal != Goal::START {
+                verifier.goal(procedure.goal)?;
+            }
             verifier.rows(procedure, &mut next_row)?;
             verifier.code(procedure)?;
         }
@@ -86,7 +88,7 @@ impl Verifier<'_> {
             Predicate::Child(modality) => {
                 require(goal.arity == 1, "a goal is misshapen").and(self.name(modality))
             }
-            Predicate::Start => require(goal == Goal::START, "a goal is misshapen"),
+            Predicate::Start => Err("the code calls the start"),
             Predicate::Defined { in_query, .. } => require(!in_query, "the code belongs to a query"),
         }
     }

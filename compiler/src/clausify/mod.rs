@@ -26,6 +26,9 @@ use crate::{Failure, Options};
 
 /// A world with variables is written out to this many generations; then a definition starts afresh.
 const TOWER: u32 = 16;
+/// Measured, with the code that will be made from them.
+const BYTES_PER_NODE: usize = 224;
+const BYTES_PER_PATTERN: usize = 64;
 
 /// Where a subformula stands.
 #[derive(Clone, Copy)]
@@ -115,6 +118,8 @@ impl<'a> Clausifier<'a> {
 
     fn emit(&mut self, mut clause: Clause) {
         clause.statement = self.statement;
+        clause.items.shrink_to_fit();
+        clause.accesses.shrink_to_fit();
         if self.options.trace && self.is_statement {
             clause.trace.push(self.unit.patterns.apply(Symbol::Statement(self.statement), []));
         }
@@ -124,7 +129,9 @@ impl<'a> Clausifier<'a> {
     fn formula(&mut self, id: FormulaId, holds: bool, place: Place) -> Result<ClauseSet, Failure> {
         self.steps += 1;
         if self.steps.is_multiple_of(1024) {
-            self.meter.hold(self.steps * 128 + self.unit.patterns.next().0 as usize * 48)?;
+            self.meter.hold(
+                self.steps * BYTES_PER_NODE + self.unit.patterns.next().0 as usize * BYTES_PER_PATTERN,
+            )?;
         }
         let place = Place { first_inner: self.unit.patterns.next(), ..place };
         if place.tower > TOWER {

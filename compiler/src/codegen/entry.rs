@@ -56,7 +56,13 @@ pub fn compile(
     body: &[&Item],
     incoming: u32,
 ) -> Option<Vec<Instruction>> {
-    let mut writer = Writer { patterns, code: Vec::new(), known: IdMap::default(), next_value: incoming };
+    let mut writer = Writer {
+        patterns,
+        code: Vec::new(),
+        known: IdMap::default(),
+        calculated: IdMap::default(),
+        next_value: incoming,
+    };
     for item in body {
         if let Item::Literal(literal) = item
             && literal.goal.complement().denied_child().is_some()
@@ -86,6 +92,7 @@ struct Writer<'a> {
     patterns: &'a Patterns,
     code: Vec<Instruction>,
     known: IdMap<PatternId, Input>,
+    calculated: IdMap<PatternId, Input>,
     next_value: u32,
 }
 
@@ -192,11 +199,14 @@ impl Writer<'_> {
         else {
             return self.value(pattern);
         };
+        if let Some(&input) = self.calculated.get(&pattern) {
+            return input;
+        }
         let left = deep(|| self.expression(arguments[0]));
         let right = arguments.get(1).map_or(left, |&right| deep(|| self.expression(right)));
         let target = self.new_value();
         self.code.push(Instruction::Arithmetic { operator, target, left, right });
-        Input::Register(target)
+        *self.calculated.entry(pattern).or_insert(Input::Register(target))
     }
 
     /// The goal's world exists, with its ancestors: its caller answers for that. Other worlds must be shown to.

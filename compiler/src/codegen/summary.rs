@@ -23,7 +23,7 @@ fn is_open_compound(patterns: &Patterns, id: PatternId) -> bool {
     matches!(patterns[id], Pattern::Apply { symbol: Symbol::Function(_), ground: false, .. })
 }
 
-/// The first subgoal, if the entry calls it without having taken any of its arguments out of a structure.
+/// The first subgoal, if the entry calls it without taking an argument apart or changing a constant.
 fn idle_call(patterns: &Patterns, candidate: &Candidate) -> Option<Goal> {
     let &&Item::Literal(ref first) = candidate.body().first()? else { return None };
     let structures =
@@ -33,7 +33,11 @@ fn idle_call(patterns: &Patterns, candidate: &Candidate) -> Option<Goal> {
         .variables(first.arguments.iter().copied())
         .iter()
         .any(|part| parts.binary_search(part).is_ok());
-    (!descends).then_some(first.goal.complement())
+    let head = candidate.head_literal().filter(|head| head.goal == first.goal.complement());
+    let mut pairs = head.into_iter().flat_map(|head| head.arguments.iter().zip(&first.arguments));
+    let changes_state =
+        pairs.any(|(&old, &new)| old != new && patterns.is_ground(old) && patterns.is_ground(new));
+    (!descends && !changes_state).then_some(first.goal.complement())
 }
 
 pub fn summarise(

@@ -59,6 +59,14 @@ impl Machine<'_> {
         self.post_now(Constraint::Builtin(builtin, left, right))
     }
 
+    pub fn ask_different(&mut self, left: Cell, right: Cell) -> bool {
+        if left.has_address() || right.has_address() {
+            self.ask(Builtin::Different, left, right)
+        } else {
+            left != right
+        }
+    }
+
     pub fn post_builtin(&mut self, builtin: Builtin, left: Cell, right: Cell) -> bool {
         let verdict = match outcomes(builtin) {
             Some(holds) => self.value(left).and_then(|left| {

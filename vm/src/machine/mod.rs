@@ -17,6 +17,8 @@ mod state;
 mod store;
 mod strategy;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod worlds;
 
@@ -37,15 +39,19 @@ impl From<Failure> for Ending {
 
 /// Searches until the query is settled or the budget ends.
 pub fn run(problem: Problem, cache: &Cache, board: &dyn Board) -> (Ending, Statistics) {
-    run_with(problem, Options { trace: problem.evidence, ..Options::STORED }, cache, board)
+    let options = Options { trace: problem.evidence, ..Options::STORED };
+    let result = with_plan(problem, options, cache, |plan| schedule::run(plan, board));
+    result.unwrap_or_else(|failure| (failure.into(), Statistics::default()))
 }
 
-fn run_with(problem: Problem, options: Options, cache: &Cache, board: &dyn Board) -> (Ending, Statistics) {
-    let result = cache.variant(problem.object, options, problem.budget).and_then(|variant| {
-        let stored = (&problem.object.program, cache.stored());
-        let (program, derived) =
-            variant.as_ref().map_or(stored, |variant| (&variant.program, &variant.derived));
-        Ok(schedule::run(&Plan::new(problem, options, program, derived)?, board))
-    });
-    result.unwrap_or_else(|failure| (failure.into(), Statistics::default()))
+fn with_plan<T>(
+    problem: Problem,
+    options: Options,
+    cache: &Cache,
+    run: impl FnOnce(&Plan) -> T,
+) -> Result<T, Failure> {
+    let variant = cache.variant(problem.object, options, problem.budget)?;
+    let stored = (&problem.object.program, cache.stored());
+    let (program, derived) = variant.as_ref().map_or(stored, |variant| (&variant.program, &variant.derived));
+    Ok(run(&Plan::new(problem, options, program, derived)?))
 }

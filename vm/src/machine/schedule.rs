@@ -86,7 +86,12 @@ impl Schedule<'_> {
 
     /// The strategy furthest behind. One that has no reason to run yet is kept level, so that it owes no time.
     fn next_turn(&mut self) -> Option<usize> {
-        let clock = self.runners.first()?.clock;
+        let first = self.runners.first()?;
+        // Where Prolog's own search has run out of memory, deepening would only run out of time.
+        if self.plan.horn && first.strategy.recursion == Recursion::Bounded && first.machine.is_none() {
+            return None;
+        }
+        let clock = first.clock;
         for rank in 1..self.runners.len() {
             if self.plan.horn && !self.is_needed(&self.runners[rank]) {
                 self.runners[rank].clock = self.runners[rank].clock.max(clock);

@@ -210,11 +210,9 @@ impl<'a> Machine<'a> {
                 memory.set(target, memory.get(self.store.special(Special::Answers).address() + 1 + number));
                 next
             }
-            Native::Different(left, right) => go_on(self.ask(
-                mmlp_runtime::formula::Builtin::Different,
-                memory.get(left),
-                memory.get(right),
-            )),
+            Native::Different(left, right) => {
+                go_on(self.ask_different(memory.load(left), memory.load(right)))
+            }
             Native::Certify { language, source, target } => {
                 go_on(self.certify_now(language, memory.get(source), memory.get(target)))
             }

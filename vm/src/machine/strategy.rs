@@ -36,7 +36,7 @@ pub struct Strategy {
 }
 
 impl Strategy {
-    const fn complete(recursion: Recursion, weight: u64) -> Self {
+    pub const fn complete(recursion: Recursion, weight: u64) -> Self {
         Self { recursion, restricted: false, all_starts: true, restarts: true, weight }
     }
 
@@ -60,9 +60,7 @@ impl Strategy {
     pub fn schedule(plan: &Plan) -> Vec<Strategy> {
         let pure_recursion = || plan.procedures.iter().filter(|planned| planned.pure && planned.recursive);
         let mut schedule = Vec::new();
-        if !plan.options.optimise {
-            return vec![Self::complete(Recursion::Bounded, 1)];
-        }
+
         if plan.horn || pure_recursion().next().is_some() {
             schedule.push(Self::complete(Recursion::DepthFirst, if plan.horn { 256 } else { 16 }));
         }
@@ -71,7 +69,7 @@ impl Strategy {
             schedule.push(Self::complete(Recursion::Tabled, 1));
         }
         let bounded = Self::complete(Recursion::Bounded, 8);
-        if !plan.horn || pure_recursion().next().is_some() {
+        if !plan.horn || !plan.labels.all.is_empty() && pure_recursion().next().is_some() {
             schedule.push(bounded);
         }
         if !plan.horn {
