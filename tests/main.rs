@@ -14,4 +14,5 @@ mod prompt;
 mod saturation;
 mod support;
 mod tptp;
+mod verifier;
 mod workloads;

@@ -19,10 +19,13 @@ const FEWEST_ROWS: usize = 17;
 /// A program with no more facts than this loads at once even if all are code.
 const FEW_FACTS: usize = 400;
 
+/// An atom, and its statement.
+type Row = (TermId, u32);
+
 #[derive(Default)]
 pub struct Rows {
-    /// Each atom with its statement, by goal and context.
-    tables: BTreeMap<(Goal, Option<Name>), Vec<(TermId, u32)>>,
+    /// By goal and context.
+    tables: BTreeMap<(Goal, Option<Name>), Vec<Row>>,
     /// The statements that are left for the clausifier.
     pub others: Vec<u32>,
 }

@@ -25,7 +25,7 @@ fn is_open_compound(patterns: &Patterns, id: PatternId) -> bool {
 
 /// The first subgoal, if the entry calls it without taking an argument apart or changing a constant.
 fn idle_call(patterns: &Patterns, candidate: &Candidate) -> Option<Goal> {
-    let &&Item::Literal(ref first) = candidate.body().first()? else { return None };
+    let &Item::Literal(first) = candidate.body().first()? else { return None };
     let structures =
         candidate.equations.iter().map(|equation| equation.1).filter(|&id| is_open_compound(patterns, id));
     let parts = patterns.variables(structures);

@@ -5,10 +5,10 @@ use super::code::{Position, Redo, fixed};
 use super::plan::ProcedureId;
 use super::state::Machine;
 use super::store::{Cell, Special};
+use super::strategy::Backtracking;
 
-/// What a goal adds to the depth. One without variables has few proofs to try, so it is cheap.
+/// What a goal with variables adds to the depth.
 pub const OPEN_GOAL: i64 = 4;
-const GROUND_GOAL: i64 = 1;
 const LEMMAS_SEARCHED: usize = 64;
 const TRAIL_SEARCHED: usize = 2048;
 
@@ -45,7 +45,7 @@ impl Machine<'_> {
             return fixed::FAIL;
         }
         let mut terms = self.registers(u32::from(planned.goal.arity) + 1);
-        let ground = terms.iter_mut().fold(true, |ground, term| self.store.close(term) && ground);
+        let ground = terms.iter_mut().all(|term| self.store.close(term));
         let (atom, path) = (self.store.record(0, &terms), self.store.special(Special::Path));
         // A new start may prove again what the branch above it was proving.
         let (mut next, mut restarted) = (self.node(path), false);
@@ -69,8 +69,8 @@ impl Machine<'_> {
                 return fixed::PROCEED;
             }
         }
-        let depth =
-            self.node(path).map_or(0, |parent| parent.depth) + if ground { GROUND_GOAL } else { OPEN_GOAL };
+        let depth = self.node(path).map_or(0, |parent| parent.depth)
+            + if ground { self.strategy.ground_depth } else { OPEN_GOAL };
         let node = self.store.record(procedure, &[path, atom, Cell::integer(depth)]);
         self.push_frame(fixed::LEAVE_BRANCH, &[node, lemmas, Cell::number(self.choices.stack.len())]);
         self.reduce_or_extend(node, path)
@@ -105,11 +105,22 @@ impl Machine<'_> {
     }
 
     pub fn leave_branch(&mut self) -> Position {
+        let frame = self.continuation;
         let [node, lemmas, height] = self.pop_frame();
         let height = height.value() as usize;
-        if self.strategy.restricted || self.bound_nothing_since(height) {
-            self.choices.cut(&mut self.store, height);
-        }
+        let kept = match self.strategy.backtracking {
+            Backtracking::Nothing => 0,
+            _ if self.bound_nothing_since(height) => 0,
+            Backtracking::OtherClauses => self
+                .choices
+                .stack
+                .iter()
+                .skip(height)
+                .take_while(|choice| choice.continuation == frame)
+                .count(),
+            Backtracking::Everything => self.choices.stack.len(),
+        };
+        self.choices.cut(&mut self.store, height + kept);
         let lemmas = self.store.cons(node, lemmas);
         self.store.set_special(Special::Lemmas, lemmas);
         self.store.set_special(Special::Path, self.store.fields::<1>(node)[0]);

@@ -12,7 +12,7 @@ pub struct Choice {
     pub trail_length: u32,
     /// How many registers are saved.
     pub live: u32,
-    continuation: Cell,
+    pub continuation: Cell,
     registers: [Cell; INLINE],
 }
 

@@ -20,6 +20,9 @@ use crate::engine::Problem;
 /// A position in [`Plan::procedures`].
 pub type ProcedureId = u32;
 
+/// Procedures that call each other, and whether there is a cycle among them.
+type Component = (Vec<NodeIndex>, bool);
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Origin {
     Query,
@@ -180,11 +183,8 @@ impl<'a> Plan<'a> {
         Ok(())
     }
 
-    /// The strongly connected components, callees first, each with whether it has a cycle.
-    fn components(
-        &self,
-        calls: impl Fn(&Procedure) -> Vec<Goal>,
-    ) -> (DiGraph<(), ()>, Vec<(Vec<NodeIndex>, bool)>) {
+    /// The strongly connected components, callees first.
+    fn components(&self, calls: impl Fn(&Procedure) -> Vec<Goal>) -> (DiGraph<(), ()>, Vec<Component>) {
         let mut graph = DiGraph::new();
         let nodes: Vec<_> = self.procedures.iter().map(|_| graph.add_node(())).collect();
         for (&caller, planned) in nodes.iter().zip(&self.procedures) {

@@ -1,7 +1,9 @@
 //! The ways of searching, and which of them a query gets.
 
-use super::plan::{Plan, Planned};
 use mmlp_runtime::clause::Goal;
+
+use super::branch::OPEN_GOAL;
+use super::plan::{Plan, Planned};
 
 /// How calls of a procedure are run.
 #[derive(PartialEq, Eq)]
@@ -22,11 +24,22 @@ pub enum Recursion {
     Bounded,
 }
 
+/// What may still be tried for a goal once it has a proof.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Backtracking {
+    Everything,
+    OtherClauses,
+    Nothing,
+}
+
 #[derive(Clone, Copy)]
 pub struct Strategy {
     pub recursion: Recursion,
-    /// Whether a goal keeps only its first proof.
-    pub restricted: bool,
+    pub backtracking: Backtracking,
+    /// What a goal without variables adds to the depth.
+    pub ground_depth: i64,
+    /// Whether the clauses after the first are tried from the last.
+    pub reversed: bool,
     /// Whether the program's own negative clauses are starts too.
     pub all_starts: bool,
     /// Whether a branch may start again on assuming a child.
@@ -37,12 +50,20 @@ pub struct Strategy {
 
 impl Strategy {
     pub const fn complete(recursion: Recursion, weight: u64) -> Self {
-        Self { recursion, restricted: false, all_starts: true, restarts: true, weight }
+        Self {
+            recursion,
+            backtracking: Backtracking::Everything,
+            ground_depth: OPEN_GOAL,
+            reversed: false,
+            all_starts: true,
+            restarts: true,
+            weight,
+        }
     }
 
     /// Whether a round that nothing cut off has found every answer.
     pub fn is_exhaustive(&self) -> bool {
-        !self.restricted && self.all_starts && self.restarts
+        self.backtracking == Backtracking::Everything && self.all_starts && self.restarts
     }
 
     pub fn control(&self, planned: &Planned) -> Control {
@@ -73,8 +94,21 @@ impl Strategy {
             schedule.push(bounded);
         }
         if !plan.horn {
-            let greedy = Self { restricted: true, restarts: false, ..bounded };
-            schedule.extend([Self { all_starts: false, ..greedy }, Self { weight: 2, ..greedy }]);
+            let greedy =
+                Self { backtracking: Backtracking::Nothing, all_starts: false, restarts: false, ..bounded };
+            let backtracking = Backtracking::OtherClauses;
+            schedule.extend([
+                Self { reversed: true, weight: 6, ..greedy },
+                Self {
+                    backtracking,
+                    ground_depth: OPEN_GOAL / 2,
+                    reversed: true,
+                    all_starts: true,
+                    weight: 4,
+                    ..greedy
+                },
+                Self { ground_depth: 1, weight: 3, ..greedy },
+            ]);
         }
         schedule
     }

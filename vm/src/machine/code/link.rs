@@ -167,9 +167,14 @@ impl Machine<'_> {
     /// Says whether the instruction is one with labels.
     fn link_jump(&mut self, part: Part, instruction: &Instruction) -> bool {
         match instruction {
-            Instruction::Try(labels) => self
-                .code
-                .choice(live(part.procedure.goal), &labels.iter().map(|label| label.0).collect::<Vec<_>>()),
+            Instruction::Try(labels) => {
+                let mut targets: Vec<_> = labels.iter().map(|label| label.0).collect();
+                // The first label may rely on registers that a choice point does not keep.
+                if self.strategy.reversed {
+                    targets[1..].reverse();
+                }
+                self.code.choice(live(part.procedure.goal), &targets)
+            }
             Instruction::Branch { left, right, targets } => {
                 let (left, right) = (self.operand(part, *left), self.operand(part, *right));
                 self.code.push(Op::Branch { left, right, targets: targets.map(|label| label.0) });

@@ -12,12 +12,12 @@ const TASKS_PER_DEFERRED: usize = 32;
 impl Tables {
     fn next_task(&mut self) -> Option<Task> {
         self.tasks_run += 1;
-        if self.agenda.is_empty() || self.tasks_run.is_multiple_of(TASKS_PER_DEFERRED) {
-            if let Some((table, answer)) = self.deferred.pop_front() {
-                self.admit(table, answer);
-                // The driver may be waiting for just this answer.
-                return self.agenda.pop_front().or(Some(Task::Idle));
-            }
+        if (self.agenda.is_empty() || self.tasks_run.is_multiple_of(TASKS_PER_DEFERRED))
+            && let Some((table, answer)) = self.deferred.pop_front()
+        {
+            self.admit(table, answer);
+            // The driver may be waiting for just this answer.
+            return self.agenda.pop_front().or(Some(Task::Idle));
         }
         let task = self.agenda.pop_front();
         if task.is_none() {
