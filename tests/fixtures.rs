@@ -31,7 +31,6 @@ fn the_source_keeps_its_meaning() {
 }
 
 #[test]
-#[ignore = "format 1 is not frozen: compile format-1.mml and commit the object when it is"]
 fn the_object_still_runs() {
     has_the_expected_answers("format-1.mmo");
 }

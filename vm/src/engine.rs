@@ -62,4 +62,6 @@ pub struct Statistics {
     pub worlds: u64,
     pub tables: u64,
     pub collections: u64,
+    /// Whether this is definite code that does arithmetic, with which saturation can seldom help.
+    pub calculating: bool,
 }

@@ -61,6 +61,7 @@ pub struct Plan<'a> {
     /// A clause other than a start reads the answer variables.
     pub shares_answers: bool,
     pub has_parameters: bool,
+    pub has_arithmetic: bool,
 }
 
 impl<'a> Plan<'a> {
@@ -87,6 +88,7 @@ impl<'a> Plan<'a> {
             horn: true,
             changes_world: !options.optimise,
             shares_answers: false,
+            has_arithmetic: false,
             has_parameters: stored.has_parameters || asked.has_parameters,
         };
         let labels = stored.labels(&asked, problem.object);
@@ -157,6 +159,7 @@ impl<'a> Plan<'a> {
                     match *instruction {
                         Instruction::Certify { modality, .. } => walks.push((modality, false)),
                         Instruction::Exists { modality, .. } => walks.push((modality, true)),
+                        Instruction::Evaluate(..) => self.has_arithmetic = true,
                         Instruction::Answer(..) => self.shares_answers |= goal != Goal::START,
                         _ => pending.extend(instruction.callee()),
                     }

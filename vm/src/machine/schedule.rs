@@ -40,7 +40,8 @@ pub fn run<'a>(plan: &'a Plan<'a>, board: &'a dyn Board) -> (Ending, Statistics)
         bytes: 0,
     };
     let runners = Strategy::schedule(plan).into_iter().enumerate().map(runner).collect();
-    let mut schedule = Schedule { plan, board, runners, retired: Statistics::default() };
+    let retired = Statistics { calculating: plan.horn && plan.has_arithmetic, ..Statistics::default() };
+    let mut schedule = Schedule { plan, board, runners, retired };
     let ending = schedule.search();
     (ending, schedule.statistics())
 }

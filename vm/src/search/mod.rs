@@ -24,8 +24,9 @@ use crate::{Engine, machine, saturation};
 
 /// How long the machine works alone.
 const HEAD_START: Duration = Duration::from_millis(20);
+const CALCULATING_HEAD_START: Duration = Duration::from_millis(400);
 /// The least time that the saturation engine gets for a countermodel, or to settle what the machine left
-/// waiting. With a long timeout it gets a fifth of that.
+/// waiting or had no memory for. With a long timeout it gets a fifth of that.
 const PATIENCE: Duration = Duration::from_secs(2);
 const TICK: Duration = Duration::from_millis(5);
 
@@ -184,6 +185,7 @@ impl<'a> Search<'a> {
             Stop::Complete | Stop::Limit | Stop::Error(_) => return (machine, None),
             _ if self.task.engine == Engine::Machine => return (machine, None),
             Stop::Waiting => patience,
+            Stop::Exhausted(Exhausted::Memory) if !self.task.hard => patience,
             Stop::Exhausted(_) | Stop::GaveUp => None,
         };
         let (saturation, countermodel) = self.finish_saturation(patience, statistics);
@@ -246,7 +248,8 @@ impl Board for Search<'_> {
     }
 
     fn progress(&self, statistics: &Statistics) {
-        if !self.saturation.is_completed() && self.started.elapsed() >= HEAD_START {
+        let head_start = if statistics.calculating { CALCULATING_HEAD_START } else { HEAD_START };
+        if !self.saturation.is_completed() && self.started.elapsed() >= head_start {
             self.start_saturation_beside_machine();
         }
         self.deliver(Some(statistics));

@@ -4,14 +4,23 @@
 //! its upper half. The tag's top bit says that the term may hold variables, so a closed term needs no
 //! occurs check.
 
+use std::hash::{Hash, Hasher};
+
 use mmlp_runtime::name::Name;
 
 /// A position in the machine's memory, in words.
 pub type Address = u32;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Default)]
 #[repr(transparent)]
 pub struct Cell(pub u64);
+
+/// A multiplying hash picks its bucket by the key's low bits, so the address must reach them.
+impl Hash for Cell {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0 >> 32 ^ self.0 >> 3);
+    }
+}
 
 const ATOM: u64 = 1;
 const LIST: u64 = 2;

@@ -84,7 +84,8 @@ impl Tables {
             [&self.calls, &self.answers, &self.data, &self.states].iter().map(|blocks| blocks.bytes()).sum();
         let queued =
             self.agenda.capacity() + self.deferred.capacity() + self.consumers.len() + self.handling.len();
-        blocks + self.tables.len() * (size_of::<Table>() + 64) + queued * 16
+        // Arrays that grow side by side leave holes, which the allocator keeps.
+        (blocks + self.tables.len() * (size_of::<Table>() + 64) + queued * 16) * 3 / 2
     }
 }
 
