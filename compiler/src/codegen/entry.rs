@@ -37,14 +37,18 @@ impl<'a> Candidate<'a> {
         self.clause.literals().find(|literal| Some(literal.0) == self.head).map(|literal| literal.1)
     }
 
-    /// The subgoals in source order, except that a new start comes last.
+    /// The subgoals in source order, except that a new start comes last. A rule that is entered in its body
+    /// refutes its head first, since the branch often closes that goal and binds the rest.
     pub fn body(&self) -> Vec<&'a Item> {
         let open = |position: &usize| Some(*position) != self.head && !self.settled.contains(position);
         let mut body: Vec<_> =
             (0..self.clause.items.len()).filter(open).map(|at| &self.clause.items[at]).collect();
-        body.sort_by_key(
-            |item| matches!(item, Item::Literal(l) if l.goal.complement().denied_child().is_some()),
-        );
+        let backward = self.head_literal().is_some_and(|head| !head.goal.positive);
+        body.sort_by_key(|item| match item {
+            Item::Literal(literal) if literal.goal.complement().denied_child().is_some() => 2,
+            Item::Literal(literal) if backward && literal.goal.positive => 0,
+            _ => 1,
+        });
         body
     }
 }

@@ -215,3 +215,9 @@ fn rebuilding_part_of_an_argument_is_not_left_recursion() {
     let program = "last([X], X). last([_, Y|Ys], X) :- last([Y|Ys], X).";
     assert_eq!(statistics(program, "last([a, b, c], X)", 1).tables, 0);
 }
+
+#[test]
+fn a_long_chain_of_open_worlds_is_placed_in_linear_time() {
+    let statistics = statistics(":- logic KD45(a). box[a] p.", &("diamond[a] ".repeat(1000) + "p"), 1);
+    assert!(statistics.certificate_lookups < 10_000, "{statistics:?}");
+}

@@ -45,8 +45,12 @@ impl Certificates<'_> {
             return number;
         }
         let turns = self.climb(language, known, shapes, Loops::Possible);
-        let frontier: VecDeque<_> =
+        let mut frontier: VecDeque<_> =
             (0..).zip(turns).map(|(climbs, turn)| (climbs, Shape::ROOT, turn.1)).collect();
+        // Descents start from as high as they can, which keeps the tree shallow.
+        if !self.profile(language).descents.is_empty() {
+            frontier.make_contiguous().reverse();
+        }
         // An ancestor of the far end can lie above every world that the walk visits.
         let above = (frontier.len() as u32..=shapes[known].depth).filter(|_| !is_end);
         let found: Vec<_> = above.map(|climbs| Candidate { climbs, descent: Shape::ROOT, cost: 0 }).collect();

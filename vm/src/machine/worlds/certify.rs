@@ -80,7 +80,9 @@ impl Machine<'_> {
     /// Takes off the open target each last step that every walk must end with. Gives the verdict, if any.
     fn peel(&mut self, certificate: &mut Certificate, (from, to): (Location, Location)) -> Option<bool> {
         let Certificate { language, ends: Ends { source, target, .. }, .. } = certificate;
-        let (floor, mut height) = (self.generations(*source), self.generations(*target));
+        let floor =
+            from.map_or_else(|_| self.generations(*source), |shape| self.store.shapes[shape].depth as usize);
+        let mut height = self.generations(*target);
         loop {
             let profile = self.certificates.profile(*language).clone();
             if !profile.climbs && (profile.descents.is_empty() || from == to && height <= floor) {

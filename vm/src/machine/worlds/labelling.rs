@@ -10,6 +10,9 @@ use crate::machine::constraints::{Certificate, Constraint, Ends};
 use crate::machine::state::Machine;
 use crate::machine::store::{Cell, Kind, Level, Shape};
 
+/// Among many constraints, a step takes the best of this many, so that labelling stays linear.
+const SURVEYED: usize = 64;
+
 /// A way to place an open world: along a walk from a known one.
 #[derive(Clone, Copy)]
 struct Placement {
@@ -48,7 +51,14 @@ impl Machine<'_> {
     /// The next step, or none if no condition on worlds is left.
     pub fn label(&mut self) -> Option<Position> {
         let (pending, mut survey) = (self.pending(), Survey::default());
-        for record in self.store.items(pending) {
+        for (position, record) in self.store.items(pending).enumerate() {
+            if position > SURVEYED
+                && !self.needs_detours
+                && survey.entangled
+                && survey.placement.is_some_and(|best| matches!(best.rank, (0 | 1, false, _)))
+            {
+                break;
+            }
             self.charge(1);
             match self.decode(record) {
                 None | Some(Constraint::Builtin(..)) => {}
