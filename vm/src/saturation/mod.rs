@@ -26,6 +26,8 @@ mod tidy;
 mod trace;
 mod tree;
 
+use std::sync::atomic::AtomicBool;
+
 use mmlp_runtime::budget::Exhausted;
 
 use self::task::Task;
@@ -33,11 +35,11 @@ use crate::countermodel::Countermodel;
 use crate::engine::{Board, Ending, Problem};
 
 /// Searches until the query is settled or the budget ends. With `Complete`, no answer and evidence
-/// asked for, it gives the countermodel if it has a finite one.
-pub fn run(problem: Problem, board: &dyn Board) -> (Ending, Option<Countermodel>) {
+/// asked for, it gives the countermodel if it has a finite one. Until `alone` is set, it spares the machine.
+pub fn run(problem: Problem, board: &dyn Board, alone: &AtomicBool) -> (Ending, Option<Countermodel>) {
     // Tables double as they grow, so a third is kept in hand.
     let budget = problem.budget.child(problem.budget.memory() / 3 * 2);
-    match Task::new(problem, budget).and_then(|task| schedule::run(&task, board)) {
+    match Task::new(problem, budget).and_then(|task| schedule::run(&task, board, alone)) {
         Ok(result) => result,
         Err(Exhausted::Memory) => (Ending::GaveUp, None),
         Err(exhausted) => (Ending::Exhausted(exhausted), None),

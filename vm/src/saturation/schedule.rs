@@ -1,5 +1,6 @@
 //! Chooses the jobs from the form of the problem, and gives each its share of the time.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use mmlp_runtime::budget::Exhausted;
@@ -121,7 +122,11 @@ struct Schedule<'a> {
     failure: Ending,
 }
 
-pub fn run<'a>(task: &'a Task<'a>, board: &'a dyn Board) -> Work<(Ending, Option<Countermodel>)> {
+pub fn run<'a>(
+    task: &'a Task<'a>,
+    board: &'a dyn Board,
+    alone: &AtomicBool,
+) -> Work<(Ending, Option<Countermodel>)> {
     let conjectures = Conjectures::new(task);
     let entries = jobs(task, &conjectures);
     let shared = Shared { task, board, answers: Vec::new(), conjectures, surveyed: false, model: None };
@@ -135,15 +140,16 @@ pub fn run<'a>(task: &'a Task<'a>, board: &'a dyn Board) -> Work<(Ending, Option
         }
         // A turn may be long just because the thread was not running, so no rest more than doubles the time.
         let length = if schedule.worked > sprint { last_turn * rest_per_work } else { Duration::ZERO };
-        rest(task, length.min(started.elapsed()))?;
+        rest(task, alone, length.min(started.elapsed()))?;
         let Some(next) = schedule.next() else { return Ok((schedule.failure, None)) };
         // A long turn is rested for in advance, as the machine may well be done by then.
         let forecast = schedule.entries[next].job.forecast().unwrap_or_default();
-        last_turn = if forecast > sprint && forecast * rest_per_work > started.elapsed() {
-            rest(task, NAP).map(|()| Duration::ZERO)?
-        } else {
-            schedule.give_turn(next)?
-        };
+        last_turn =
+            if !alone.load(Relaxed) && forecast > sprint && forecast * rest_per_work > started.elapsed() {
+                rest(task, alone, NAP).map(|()| Duration::ZERO)?
+            } else {
+                schedule.give_turn(next)?
+            };
     }
 }
 
@@ -211,12 +217,12 @@ impl Schedule<'_> {
     }
 }
 
-fn rest(task: &Task, length: Duration) -> Work<()> {
+fn rest(task: &Task, alone: &AtomicBool, length: Duration) -> Work<()> {
     let end = Instant::now() + length;
     loop {
         task.budget.check()?;
         match end.saturating_duration_since(Instant::now()) {
-            Duration::ZERO => return Ok(()),
+            left if left.is_zero() || alone.load(Relaxed) => return Ok(()),
             left => std::thread::sleep(left.min(NAP)),
         }
     }

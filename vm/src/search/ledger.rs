@@ -1,6 +1,7 @@
 //! What the two engines' threads share during one search.
 
 use std::collections::VecDeque;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -23,6 +24,8 @@ pub struct Ledger {
     changed: Condvar,
     /// The engines' budget, which ends when no more answers are wanted.
     pub search: Budget,
+    /// Whether the machine has ended or will not run, so that the saturation engine need not spare it.
+    pub alone: AtomicBool,
     limit: Option<usize>,
 }
 
@@ -45,7 +48,13 @@ impl Ledger {
             stop: None,
             saturation: None,
         };
-        Self { state: Mutex::new(state), changed: Condvar::new(), search: budget.child(usize::MAX), limit }
+        Self {
+            state: Mutex::new(state),
+            changed: Condvar::new(),
+            search: budget.child(usize::MAX),
+            alone: false.into(),
+            limit,
+        }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {

@@ -8,6 +8,7 @@ mod answer_set;
 mod ledger;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -157,7 +158,7 @@ impl<'a> Search<'a> {
             let (task, ledger) = (self.task.clone(), self.ledger.clone());
             let work = move || {
                 let budget = ledger.search.child(memory);
-                let run = || saturation::run(task.problem(&budget), &*ledger);
+                let run = || saturation::run(task.problem(&budget), &*ledger, &ledger.alone);
                 ledger.end_saturation(catch_unwind(AssertUnwindSafe(run)));
             };
             if std::thread::Builder::new().name("saturation".into()).stack_size(8 << 20).spawn(work).is_err()
@@ -204,6 +205,7 @@ impl<'a> Search<'a> {
         patience: Option<Duration>,
         statistics: &Statistics,
     ) -> (Stop, Option<Countermodel>) {
+        self.ledger.alone.store(true, Relaxed);
         let start = Instant::now();
         loop {
             // The engine posts its result before it cancels, so the result is looked for last.
