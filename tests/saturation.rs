@@ -241,7 +241,9 @@ fn open_queries_agree_with_their_instances() {
     for seed in 0..cases {
         let mut random = Rng::with_seed(seed);
         let source = program(&mut random);
-        let query = format!("{} and X = X", formula(&mut random, 2, &mut vec!["X".to_owned()], true));
+        // A built-in on an answer variable that nothing binds has no end.
+        let mut drawn = std::iter::repeat_with(|| formula(&mut random, 2, &mut vec!["X".to_owned()], true));
+        let query = drawn.find(|query| !query.contains(['=', '<'])).unwrap() + " and X = X";
 
         let (given, outcome) = search(&Program::from_source(&source).unwrap(), alone(&query).limit(4));
         complete += u64::from(outcome == Outcome::Complete);
