@@ -68,10 +68,15 @@ impl Store {
             return self.unify_simply(left, right).unwrap_or_else(|| self.unify_deeply(left, right));
         }
         // Most structures that meet are flat, and need none of the general walk's bookkeeping.
-        (1..1 + memory.get(left.address()).arity() as usize).all(|offset| {
-            let [left, right] = [left, right].map(|term| memory.resolve(memory.at(term.address(), offset)));
-            self.unify_simply(left, right).unwrap_or_else(|| self.unify_deeply(left, right))
-        })
+        let (first, other) = (left.address(), right.address());
+        for offset in 1..1 + memory.get(first).arity() as usize {
+            let (left, right) =
+                (memory.resolve(memory.at(first, offset)), memory.resolve(memory.at(other, offset)));
+            if !self.unify_simply(left, right).unwrap_or_else(|| self.unify_deeply(left, right)) {
+                return false;
+            }
+        }
+        true
     }
 
     /// Decides the pairs of resolved cells that need no walk and wake nothing.
