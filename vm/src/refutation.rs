@@ -14,8 +14,8 @@
 //!   ([`Module::serial`](mmlp_runtime::module::Module::serial)), listed here or not;
 //! - the true built-in facts.
 //!
-//! Each witness or child is chosen for one generator with one list of values. Several worlds may choose
-//! the same child where the module makes the formula equivalent in them, as in S5.
+//! Several generator instances may choose one witness or child if their formulas are equivalent: at one
+//! world, or at worlds in which the module makes them so, as in S5. The first to fire on a branch makes it.
 
 use mmlp_runtime::formula::FormulaId;
 use mmlp_runtime::name::Name;
