@@ -266,3 +266,11 @@ fn open_queries_agree_with_their_instances() {
     }
     assert!(complete > cases / 2 && found > cases / 2, "{complete} complete, {found} found");
 }
+
+#[test]
+fn a_tableau_with_no_step_to_take_leaves_the_finder_its_turn() {
+    let premise =
+        "box[k] (forall a. box[k] forall b. box[k] forall c. box[k] near(a, b) or box[k] near(b, c))";
+    let conclusion = "exists d. box[k] forall e. box[k] near(d, e)";
+    assert!(!follows("true.", &format!("box[k] box[k] ({premise} -> ({conclusion}))")));
+}

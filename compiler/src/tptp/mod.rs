@@ -35,7 +35,7 @@ pub fn is_problem(source: &Source) -> bool {
 }
 
 pub fn is_problem_path(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "p")
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("p"))
 }
 
 /// Reads a problem as a program with a conjecture, and returns it with its warnings.

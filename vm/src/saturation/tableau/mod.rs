@@ -150,11 +150,11 @@ impl<'a> Tableau<'a> {
             };
             return lack.supply(graph).map(|()| Progress::Going);
         }
-        self.add_cheapest(&lacks, before)
+        self.add_cheapest(&lacks, before, deadline)
     }
 
-    /// Raises the level until there is a step to take.
-    fn add_cheapest(&mut self, lacks: &[Lack], before: usize) -> Work<Progress<'a>> {
+    /// Raises the level until there is a step to take. There may never be one, so it stops at the deadline.
+    fn add_cheapest(&mut self, lacks: &[Lack], before: usize, deadline: Instant) -> Work<Progress<'a>> {
         let Self { graph, branch, .. } = self;
         loop {
             // Each world adds to the cost of every later round, so their number grows by degrees.
@@ -174,6 +174,9 @@ impl<'a> Tableau<'a> {
             }
             if next.is_none() {
                 break;
+            }
+            if Instant::now() >= deadline {
+                return Ok(Progress::Going);
             }
         }
         self.modal.apply_boxes(graph, branch, true)?;
