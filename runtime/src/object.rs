@@ -10,6 +10,7 @@ mod tests;
 
 use std::fmt;
 use std::io::{self, Read, Write};
+use std::panic::resume_unwind;
 use std::sync::Arc;
 
 use crate::automaton::Automata;
@@ -20,6 +21,7 @@ use sections::{Reader, Writer};
 
 pub const MAGIC: [u8; 8] = *b"\x89MMO\r\n\x1a\n";
 pub const VERSION: u32 = 1;
+const MANY_STATEMENTS: usize = 100_000;
 
 pub struct Object {
     pub theory: Theory,
@@ -105,10 +107,23 @@ impl Object {
         Ok(object)
     }
 
-    /// Each check relies on those before it.
+    /// The checks of formulas and of code rely only on the shapes, so a large object runs them side by side.
     fn verify(&self) -> Checked {
         shapes::verify(&self.theory.syntax)?;
-        scopes::verify(&self.theory)?;
+        let formulas = || scopes::verify(&self.theory);
+        std::thread::scope(|scope| {
+            let large = self.theory.statements.len() > MANY_STATEMENTS;
+            let beside =
+                large.then(|| std::thread::Builder::new().spawn_scoped(scope, formulas).ok()).flatten();
+            let code = self.verify_code();
+            beside
+                .map_or_else(formulas, |thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic)))
+                .and(code)
+        })
+    }
+
+    /// Each check relies on those before it.
+    fn verify_code(&self) -> Checked {
         modal::verify(&self.theory, &self.automata)?;
         self.program.verify(&self.theory)?;
         constants::verify(&self.program, &self.theory.syntax, scopes::allowance(&self.theory))

@@ -171,7 +171,7 @@ impl Syntax {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn term(&self, id: TermId) -> Term<'_> {
         let payload = id.payload();
         match id.tag() {

@@ -96,6 +96,8 @@ impl<'a> Reader<'a> {
         }
         let mut items = bytemuck::allocation::try_zeroed_vec(length / size_of::<T>())
             .map_err(|()| LoadError::Io(io::ErrorKind::OutOfMemory.into()))?;
+        #[cfg(target_os = "linux")]
+        prefer_large_pages(bytemuck::cast_slice_mut(&mut items));
         self.fill(bytemuck::cast_slice_mut(&mut items))?;
         Ok(items)
     }
@@ -109,6 +111,20 @@ impl<'a> Reader<'a> {
         } else {
             Ok(())
         }
+    }
+}
+
+/// Page faults are otherwise a third of the time that a large object takes to load.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+fn prefer_large_pages(bytes: &mut [u8]) {
+    const LARGE_PAGE: usize = 2 << 20;
+    let start = bytes.as_ptr().align_offset(LARGE_PAGE);
+    let aligned = bytes.get_mut(start..).unwrap_or_default();
+    let length = aligned.len() - aligned.len() % LARGE_PAGE;
+    if length > 0 {
+        // SAFETY: the range lies inside the slice, and this advice changes no contents. A refusal is harmless.
+        unsafe { libc::madvise(aligned.as_mut_ptr().cast(), length, libc::MADV_HUGEPAGE) };
     }
 }
 

@@ -1,4 +1,4 @@
-//! Unchecked access to memory and code: all of the project's `unsafe`.
+//! Unchecked access to memory and code: all of the machine's `unsafe`.
 //!
 //! The rest of the machine keeps these conditions, for code that the compiler made or the verifier passed:
 //! - every address comes from a verified register number, or from a cell of a live term;
