@@ -26,6 +26,12 @@ pub type IdHasher = fxhash::FxBuildHasher;
 pub type IdMap<K, V> = std::collections::HashMap<K, V, IdHasher>;
 pub type IdSet<K> = std::collections::HashSet<K, IdHasher>;
 
+/// Widens a stored hash for hashbrown, which takes the bucket from the low bits and the tag from the high.
+#[inline]
+pub fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
 /// Wraps each level of a recursive walk, so that deep input grows the native stack instead of
 /// overflowing it.
 #[inline]

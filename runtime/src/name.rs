@@ -7,6 +7,8 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use hashbrown::HashTable;
 use serde::{Deserialize, Serialize};
 
+use crate::spread;
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
 pub struct Name(pub u32);
 
@@ -59,10 +61,6 @@ impl Index {
             self.table.insert_unique(spread(hash), (position, hash), |entry| spread(entry.1));
         }
     }
-}
-
-fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl Names {

@@ -55,9 +55,9 @@ impl fmt::Display for LoadError {
 impl std::error::Error for LoadError {}
 
 /// The result of a check on a loaded object: the first fault found.
-type Checked = Result<(), &'static str>;
+pub(crate) type Checked = Result<(), &'static str>;
 
-fn require(condition: bool, fault: &'static str) -> Checked {
+pub(crate) fn require(condition: bool, fault: &'static str) -> Checked {
     if condition { Ok(()) } else { Err(fault) }
 }
 

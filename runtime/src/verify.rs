@@ -5,20 +5,15 @@ use crate::code::{Procedure, Program};
 use crate::instruction::{Instruction, Key, Operand, Register, Usage};
 use crate::limits;
 use crate::name::Name;
+use crate::object::{Checked, require};
 use crate::syntax::Syntax;
 use crate::term::{Term, TermId};
 use crate::theory::Theory;
 use crate::{IdMap, IdSet};
 
-type Verdict = Result<(), &'static str>;
-
-fn require(condition: bool, fault: &'static str) -> Verdict {
-    if condition { Ok(()) } else { Err(fault) }
-}
-
 impl Program {
     /// `theory` must have passed its own checks.
-    pub fn verify(&self, theory: &Theory) -> Verdict {
+    pub fn verify(&self, theory: &Theory) -> Checked {
         let verifier = Verifier { program: self, syntax: &theory.syntax };
         verifier.patterns()?;
         for clause in &self.unit.clauses {
@@ -51,11 +46,11 @@ struct Initialised {
 }
 
 impl Verifier<'_> {
-    fn name(&self, name: Name) -> Verdict {
+    fn name(&self, name: Name) -> Checked {
         require(name.0 < self.syntax.name_count(), "the code uses a name that is not there")
     }
 
-    fn term(&self, id: TermId) -> Verdict {
+    fn term(&self, id: TermId) -> Checked {
         let (counts, payload) = (self.syntax.counts(), id.payload());
         let present = match id.tag() {
             TermId::CONSTANT => payload < counts.names,
@@ -66,7 +61,7 @@ impl Verifier<'_> {
         require(present, "the code uses a term that is not there")
     }
 
-    fn functor(&self, symbol: Symbol, arity: usize) -> Verdict {
+    fn functor(&self, symbol: Symbol, arity: usize) -> Checked {
         require(arity <= limits::COMPILED_ARITY, "a structure has too many arguments")?;
         match symbol {
             Symbol::Function(name) => self.name(name),
@@ -76,12 +71,12 @@ impl Verifier<'_> {
         }
     }
 
-    fn structure(&self, symbol: Symbol, arity: usize) -> Verdict {
+    fn structure(&self, symbol: Symbol, arity: usize) -> Checked {
         require(arity > 0 || matches!(symbol, Symbol::Parameter(_)), "a structure has no arguments")?;
         self.functor(symbol, arity)
     }
 
-    fn goal(&self, goal: Goal) -> Verdict {
+    fn goal(&self, goal: Goal) -> Checked {
         require(usize::from(goal.arity) <= limits::COMPILED_ARITY, "a goal has too many arguments")?;
         match goal.predicate {
             Predicate::Named(name) => self.name(name),
@@ -93,11 +88,11 @@ impl Verifier<'_> {
         }
     }
 
-    fn pattern(&self, id: PatternId) -> Verdict {
+    fn pattern(&self, id: PatternId) -> Checked {
         require(id < self.program.unit.patterns.next(), "the code uses a pattern that is not there")
     }
 
-    fn patterns(&self) -> Verdict {
+    fn patterns(&self) -> Checked {
         let patterns = &self.program.unit.patterns;
         require(patterns.0.first() == Some(&Pattern::Root), "the root world is missing")?;
         patterns.0.iter().enumerate().try_for_each(|(position, pattern)| match pattern {
@@ -115,7 +110,7 @@ impl Verifier<'_> {
         })
     }
 
-    fn clause(&self, clause: &Clause) -> Verdict {
+    fn clause(&self, clause: &Clause) -> Checked {
         require(clause.items.len() + clause.accesses.len() <= limits::CLAUSE_ITEMS, "a clause is too long")?;
         clause.patterns().into_iter().try_for_each(|id| self.pattern(id))?;
         clause.accesses.iter().try_for_each(|access| self.name(access.modality))?;
@@ -131,7 +126,7 @@ impl Verifier<'_> {
         })
     }
 
-    fn rows(&self, procedure: &Procedure, next: &mut u32) -> Verdict {
+    fn rows(&self, procedure: &Procedure, next: &mut u32) -> Checked {
         for group in &procedure.rows {
             let fits = group.start == *next && group.start < group.end;
             require(
@@ -151,7 +146,7 @@ impl Verifier<'_> {
         Ok(())
     }
 
-    fn symbols(&self, instruction: &Instruction) -> Verdict {
+    fn symbols(&self, instruction: &Instruction) -> Checked {
         match instruction {
             Instruction::Match { symbol, slots, .. } | Instruction::Build { symbol, slots, .. } => {
                 self.structure(*symbol, slots.len())
@@ -175,7 +170,7 @@ impl Verifier<'_> {
     }
 
     /// One pass suffices, since jumps go forward.
-    fn code(&self, procedure: &Procedure) -> Verdict {
+    fn code(&self, procedure: &Procedure) -> Checked {
         let first_spare = u32::from(procedure.goal.arity) + 1;
         // For each label jumped to, the spare registers that have values on every way there.
         let mut arrivals = IdMap::<u32, u128>::from_iter([(0, 0)]);
@@ -214,7 +209,7 @@ impl Verifier<'_> {
         require(current.is_none() && arrivals.is_empty(), "the code runs past its end")
     }
 
-    fn registers(&self, instruction: &mut Instruction, state: &mut Initialised, first_spare: u32) -> Verdict {
+    fn registers(&self, instruction: &mut Instruction, state: &mut Initialised, first_spare: u32) -> Checked {
         let touch = |state: &mut Initialised, register: Register, usage| {
             require(register.0 < Register::COUNT, "a register is out of range")?;
             if usage == Usage::Write {

@@ -7,6 +7,7 @@ use mmlp_kernel::format as kernel;
 use mmlp_runtime::formula::{Formula, FormulaId};
 use mmlp_runtime::module::Scheme;
 use mmlp_runtime::name::Name;
+use mmlp_runtime::spread;
 use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::term::{Term, TermId, Variable};
 use mmlp_runtime::{IdMap, deep};
@@ -17,10 +18,6 @@ pub struct Positions {
     hasher: RandomState,
     /// Each position with its hash, so that growing reads no entry.
     table: HashTable<(u32, u32)>,
-}
-
-fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl Positions {

@@ -21,6 +21,8 @@ fn mix(state: u64, functor: Cell) -> u64 {
     IdHasher::default().hash_one(state ^ functor.0.rotate_left(29)).rotate_left(26)
 }
 
+/// The cell of an atomic term, or the header of a compound. The loader lets no variable into a ground term.
+#[inline]
 pub fn functor(term: Term) -> Cell {
     match term {
         Term::Integer(value) => Cell::integer(value),

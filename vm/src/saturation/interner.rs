@@ -4,6 +4,7 @@ use std::hash::{BuildHasher, Hash};
 
 use hashbrown::HashTable;
 use mmlp_runtime::IdHasher;
+use mmlp_runtime::spread;
 
 #[derive(Clone)]
 struct Entry<Head, Summary> {
@@ -29,10 +30,6 @@ impl<Head, Operand, Summary> Default for Interner<Head, Operand, Summary> {
 
 fn hash(key: impl Hash) -> u32 {
     (IdHasher::default().hash_one(key) >> 32) as u32
-}
-
-fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl<Head: Copy + Eq + Hash, Operand: Copy + Eq + Hash, Summary: Copy> Interner<Head, Operand, Summary> {

@@ -6,6 +6,7 @@ use mmlp_runtime::term::{Term, TermId};
 use mmlp_runtime::{IdMap, deep};
 
 use crate::machine::plan::{Origin, Plan};
+use crate::machine::row_index;
 use crate::machine::store::{Address, Cell, Kind, Level, Store};
 
 /// For a constant, its cell.
@@ -106,13 +107,7 @@ impl Constants {
     }
 }
 
-/// Only an altered object has a variable in a ground term.
 #[inline]
 fn atomic(term: Term) -> Option<Cell> {
-    match term {
-        Term::Integer(value) => Some(Cell::integer(value)),
-        Term::Apply(name, []) => Some(Cell::atom(name)),
-        Term::Variable(_) => Some(Cell::NIL),
-        Term::Apply(..) => None,
-    }
+    Some(row_index::functor(term)).filter(|cell| !cell.is_header())
 }

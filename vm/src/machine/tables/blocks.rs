@@ -4,6 +4,7 @@ use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 use mmlp_runtime::IdHasher;
+use mmlp_runtime::spread;
 
 use crate::machine::store::Cell;
 
@@ -24,10 +25,6 @@ fn hash(owner: u32, cells: &[Cell]) -> u32 {
         IdHasher::default().hash_one(state.rotate_left(26) ^ cell.0.rotate_left(32))
     };
     (cells.iter().fold(IdHasher::default().hash_one(owner), mix) >> 32) as u32
-}
-
-fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl Blocks {
