@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, HashMap};
 
 use mmlp_compiler::load::Input;
-use mmlp_compiler::read::ReadOptions;
-use mmlp_compiler::source::Source;
 use mmlp_runtime::budget::Budget;
+use mmlp_syntax::read::ReadOptions;
+use mmlp_syntax::source::Source;
 use mmlp_vm::{Answer, Engine, Loader, Outcome, Program, Query, Term};
 
 use crate::support::{PATIENCE, root};
@@ -117,7 +117,7 @@ fn the_kernel_accepts_every_verdict(file: &str) {
         // An open query can lack answers with no one model to show it.
         if report.answers() > 0 || !case.query.contains(char::is_uppercase) {
             let theory = case.input().theory(&ReadOptions::default(), &Budget::unlimited()).unwrap();
-            mmlp_compiler::verify::verify(&theory, &evidence)
+            mmlp_bridge::verify(&theory, &evidence)
                 .unwrap_or_else(|refusal| panic!("{}: {refusal}", case.id));
         }
     }

@@ -1,11 +1,13 @@
 //! Drawn programs keep their meaning through an object file.
 
 use fastrand::Rng;
-use mmlp_compiler::read::{ReadOptions, read_theory};
-use mmlp_compiler::source::Source;
-use mmlp_compiler::{compile, inspect, print};
+use mmlp_compiler::load::read_theory;
+use mmlp_compiler::{compile, inspect};
 use mmlp_runtime::budget::Budget;
 use mmlp_runtime::object::Object;
+use mmlp_syntax::print;
+use mmlp_syntax::read::ReadOptions;
+use mmlp_syntax::source::Source;
 
 fn pick<'a>(random: &mut Rng, choices: &[&'a str]) -> &'a str {
     choices[random.usize(..choices.len())]

@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 use mmlp_compiler::load::Input;
-use mmlp_compiler::read::ReadOptions;
-use mmlp_compiler::source::Source;
 use mmlp_runtime::budget::Budget;
+use mmlp_syntax::read::ReadOptions;
+use mmlp_syntax::source::Source;
 use mmlp_vm::{Engine, Outcome, Program, Query};
 
 use crate::support::{PATIENCE, search};
@@ -25,7 +25,7 @@ fn follows(source: &str, query: &str) -> bool {
     built.write_json(&mut evidence).unwrap();
     let input = Input::Sources(vec![Source::from_text("<program>", source).unwrap()]);
     let theory = input.theory(&ReadOptions::default(), &Budget::unlimited()).unwrap();
-    if let Err(refusal) = mmlp_compiler::verify::verify(&theory, &evidence) {
+    if let Err(refusal) = mmlp_bridge::verify(&theory, &evidence) {
         panic!("{source}\n?- {query}\n{refusal}");
     }
     count == 1

@@ -3,13 +3,14 @@
 use std::time::Duration;
 
 use fastrand::Rng;
-use mmlp_compiler::read::{ReadOptions, read_theory};
-use mmlp_compiler::source::Source;
+use mmlp_compiler::load::read_theory;
 use mmlp_runtime::budget::Budget;
 use mmlp_runtime::clause::{Goal, PatternId, Symbol};
 use mmlp_runtime::instruction::{Input, Instruction, Label, Operand, Register, Slot};
 use mmlp_runtime::name::Name;
 use mmlp_runtime::object::Object;
+use mmlp_syntax::read::ReadOptions;
+use mmlp_syntax::source::Source;
 use mmlp_vm::{Engine, Program, Query};
 
 use crate::support::{Folder, root};

@@ -8,11 +8,11 @@ use mmlp_runtime::module::{Module, Scheme};
 use mmlp_runtime::name::Name;
 
 use machine::certificates::{Certificates, Labels};
-use machine::store::{Shape, Shapes};
+use machine::store::{self, Shape, Shapes};
 
 /// The machine's own sources, since they are no part of its public interface.
 #[allow(unused, reason = "only the certificate query is measured")]
-#[path = "../../vm/src/machine"]
+#[path = "../../vm/machine/src"]
 mod machine {
     pub mod certificates;
     pub mod store {
@@ -37,7 +37,7 @@ fn degrees_of_belief() -> Module {
 
 fn certificate_query(criterion: &mut Criterion) {
     let (module, budget) = (degrees_of_belief(), Budget::unlimited());
-    let automata = mmlp_compiler::automata::build(&module, &budget).expect("the budget is unlimited");
+    let automata = mmlp_automata::build(&module, &budget).expect("the budget is unlimited");
     let labels = Labels { all: DEGREES.into(), serial: DEGREES.into(), ..Labels::default() };
     for size in [100, 100_000] {
         let (mut random, mut shapes, mut worlds) =

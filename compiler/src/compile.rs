@@ -8,7 +8,6 @@ use mmlp_runtime::code::{Program, Unit};
 use mmlp_runtime::object::Object;
 use mmlp_runtime::theory::{Query, Theory};
 
-use crate::automata;
 use crate::clausify::Clausifier;
 use crate::codegen::{self, Order, Request};
 use crate::rows::Rows;
@@ -55,7 +54,7 @@ impl Options {
 }
 
 pub fn compile(theory: Theory, budget: &Budget) -> Result<Object, CompileError> {
-    let automata = automata::build(&theory.module, budget).map_err(CompileError::Exhausted)?;
+    let automata = mmlp_automata::build(&theory.module, budget).map_err(CompileError::Exhausted)?;
     match compile_program(&theory, &automata, Options::STORED, budget) {
         Ok(program) => Ok(Object { theory, automata, program }),
         Err(Failure::Exhausted(reason)) => Err(CompileError::Exhausted(reason)),

@@ -10,9 +10,9 @@ use mmlp_runtime::object::{MAGIC, Object};
 use mmlp_runtime::theory::Theory;
 
 use crate::CompileError;
-use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::read::{ReadError, ReadOptions, read_theory};
-use crate::source::Source;
+use mmlp_syntax::diagnostic::{Diagnostic, Diagnostics};
+use mmlp_syntax::read::{ReadError, ReadOptions};
+use mmlp_syntax::source::Source;
 
 pub enum Input {
     Sources(Vec<Source>),
@@ -59,6 +59,26 @@ impl Input {
                 Err(Diagnostic::error(format!("the formula at {place} passes the limit on {limit}")).into())
             }
         }
+    }
+}
+
+/// Reads the sources as one program or one TPTP problem, and returns it with its warnings.
+pub fn read_theory(
+    sources: &[Source],
+    options: &ReadOptions,
+    budget: &Budget,
+) -> Result<(Theory, Diagnostics), ReadError> {
+    match sources {
+        [problem] if mmlp_tptp::is_problem(problem) => mmlp_tptp::read(problem, options, budget),
+        _ if sources.iter().any(mmlp_tptp::is_problem) => {
+            let error = Diagnostic::error("a TPTP problem cannot be combined with other files");
+            Err(error.with_help("name further axioms in it with `include`").into())
+        }
+        _ if options.logic.is_some() || options.domains.is_some() => {
+            let error = Diagnostic::error("`--logic` and `--domains` are for TPTP problems (`.p` files)");
+            Err(error.with_help("in a program, write a directive such as `:- logic S4(1).`").into())
+        }
+        _ => mmlp_syntax::read::read_theory(sources, options, budget),
     }
 }
 

@@ -1,8 +1,8 @@
 //! The evidence reader and the kernel, on a program, a zero byte and an evidence file.
 #![no_main]
 
-use mmlp_compiler::read::ReadOptions;
-use mmlp_compiler::verify::verify;
+use mmlp_syntax::read::ReadOptions;
+use mmlp_bridge::verify;
 use mmlp_fuzz::{read, split};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {

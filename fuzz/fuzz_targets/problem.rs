@@ -1,7 +1,7 @@
 //! The TPTP reader. The input's length chooses the options.
 #![no_main]
 
-use mmlp_compiler::read::ReadOptions;
+use mmlp_syntax::read::ReadOptions;
 use mmlp_fuzz::{compile_and_load, read};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {

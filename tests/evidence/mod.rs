@@ -4,10 +4,11 @@ mod differential;
 mod explain;
 mod tampering;
 
-use mmlp_compiler::read::{ReadOptions, read_theory};
-use mmlp_compiler::source::Source;
+use mmlp_compiler::load::read_theory;
 use mmlp_runtime::budget::Budget;
 use mmlp_runtime::theory::Theory;
+use mmlp_syntax::read::ReadOptions;
+use mmlp_syntax::source::Source;
 use mmlp_vm::{Engine, Evidence, Program, Query};
 
 use crate::support::{Folder, PATIENCE};
@@ -32,7 +33,7 @@ fn json(evidence: &Evidence) -> Vec<u8> {
 }
 
 fn verify(theory: &Theory, file: &[u8]) -> Result<String, String> {
-    mmlp_compiler::verify::verify(theory, file).map_err(|refusal| refusal.to_string())
+    mmlp_bridge::verify(theory, file).map_err(|refusal| refusal.to_string())
 }
 
 /// What `mmlpc verify` prints for the evidence of this query.

@@ -29,14 +29,7 @@
 //! | get a proof or a countermodel | [`Query::evidence`], [`Report::evidence`] |
 #![warn(missing_docs)]
 
-mod answer;
 mod api;
-mod countermodel;
-mod engine;
-mod evidence;
-mod machine;
-mod refutation;
-mod saturation;
 mod search;
 
 pub use api::answer::Answer;

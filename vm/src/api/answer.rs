@@ -3,13 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
-use mmlp_compiler::print::{Piece, write_term};
 use mmlp_runtime::budget::{Budget, Exhausted, Meter};
 use mmlp_runtime::syntax::Syntax;
+use mmlp_syntax::print::{Piece, write_term};
 
 use crate::Term;
-use crate::answer::Token;
 use crate::search::Task;
+use mmlp_engine::answer::Token;
 
 /// A value for each answer variable, under which the query follows.
 ///

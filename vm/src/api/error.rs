@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use mmlp_compiler::diagnostic::{Diagnostic, Diagnostics, Severity};
-use mmlp_compiler::read::ReadError;
 use mmlp_runtime::budget::Exhausted;
+use mmlp_syntax::diagnostic::{Diagnostic, Diagnostics, Severity};
+use mmlp_syntax::read::ReadError;
 
 /// Why a program did not load, or a query did not run. It prints every message with its source line.
 #[derive(Clone)]

@@ -4,9 +4,9 @@ use std::path::Path;
 use std::time::Duration;
 
 use mmlp_compiler::load::{self, Input};
-use mmlp_compiler::read::{ReadError, ReadOptions};
-use mmlp_compiler::source::Source;
 use mmlp_runtime::budget::Budget;
+use mmlp_syntax::read::{ReadError, ReadOptions};
+use mmlp_syntax::source::Source;
 
 use crate::{DEFAULT_MEMORY, Error, Program};
 

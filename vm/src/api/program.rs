@@ -6,16 +6,16 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use mmlp_compiler::diagnostic::Diagnostics;
-use mmlp_compiler::lint::QueryLinter;
 use mmlp_runtime::IdSet;
 use mmlp_runtime::formula::Formula;
 use mmlp_runtime::name::Name;
 use mmlp_runtime::object::Object;
+use mmlp_syntax::diagnostic::Diagnostics;
+use mmlp_syntax::lint::QueryLinter;
 
 use super::error::Messages;
 use super::run::Run;
-use crate::{Answers, Error, Event, Loader, Query, Report, machine};
+use crate::{Answers, Error, Event, Loader, Query, Report};
 
 /// A compiled program. Clones share it, and any number of threads may query it at once.
 #[derive(Clone)]
@@ -25,7 +25,7 @@ pub struct Program {
 }
 
 pub(super) struct Shared {
-    pub cache: machine::Cache,
+    pub cache: mmlp_machine::Cache,
     /// Made when the first query has no answer.
     pub linter: OnceLock<QueryLinter>,
     warnings: Messages,
@@ -44,7 +44,7 @@ pub enum Goal {
 impl Program {
     pub(super) fn new(object: Object, warnings: Diagnostics) -> Self {
         let shared = Shared {
-            cache: machine::Cache::default(),
+            cache: mmlp_machine::Cache::default(),
             linter: OnceLock::new(),
             warnings: Messages(warnings),
         };

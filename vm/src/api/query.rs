@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use mmlp_compiler::diagnostic::Diagnostic;
-use mmlp_compiler::read::{QueryText, ReadError, conjecture_query, read_query};
 use mmlp_runtime::budget::Budget;
 use mmlp_runtime::theory::{self, Theory};
+use mmlp_syntax::diagnostic::Diagnostic;
+use mmlp_syntax::read::{QueryText, ReadError, conjecture_query, read_query};
 
 use crate::Term;
 

@@ -4,15 +4,15 @@ use std::sync::Arc;
 use std::time::Duration;
 use std::{fmt, io};
 
-use mmlp_compiler::lint::QueryLinter;
 use mmlp_runtime::budget::Budget;
+use mmlp_syntax::lint::QueryLinter;
 
 use super::error::Messages;
-use crate::countermodel::Countermodel;
-use crate::evidence::{self, EvidenceError};
-use crate::refutation::Refutation;
 use crate::search::Task;
 use crate::{DEFAULT_TIMEOUT, Error, ErrorKind, Program};
+use mmlp_engine::countermodel::Countermodel;
+use mmlp_engine::refutation::Refutation;
+use mmlp_evidence::{self as evidence, EvidenceError};
 
 /// Why a search ended. Only `Complete` with no answers means that the query does not follow.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]

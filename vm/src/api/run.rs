@@ -4,13 +4,13 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use mmlp_compiler::read::ReadError;
 use mmlp_runtime::budget::{Budget, Exhausted, Meter};
+use mmlp_syntax::read::ReadError;
 
 use super::report::Findings;
-use crate::refutation::{Ground, Instance, Refutation, World};
 use crate::search::{self, Sink, Stop, Task};
-use crate::{Answer, Error, ErrorKind, Event, Outcome, Program, Query, Report, Statistics, answer, engine};
+use crate::{Answer, Error, ErrorKind, Event, Outcome, Program, Query, Report, Statistics};
+use mmlp_engine::refutation::{Ground, Instance, Refutation, World};
 
 pub struct Run {
     pub budget: Budget,
@@ -64,7 +64,7 @@ impl Run {
         Ok(Report { outcome, answers: sink.answers, statistics, findings: Some(findings) })
     }
 
-    fn statistics(&self, machine: &engine::Statistics) -> Statistics {
+    fn statistics(&self, machine: &mmlp_engine::Statistics) -> Statistics {
         Statistics {
             inferences: machine.inferences,
             choice_points: machine.choice_points,
@@ -108,7 +108,11 @@ impl<F: FnMut(Event) -> ControlFlow<()>> Observer<'_, F> {
 }
 
 impl<F: FnMut(Event) -> ControlFlow<()> + Send> Sink for Observer<'_, F> {
-    fn answer(&mut self, answer: answer::Answer, refutation: Option<Refutation>) -> Result<(), Stop> {
+    fn answer(
+        &mut self,
+        answer: mmlp_engine::answer::Answer,
+        refutation: Option<Refutation>,
+    ) -> Result<(), Stop> {
         let answer = Answer::new(self.task, answer.0, &self.run.budget).map_err(Stop::Exhausted)?;
         if let Some(refutation) = refutation {
             self.proof_bytes += bytes(&refutation);
@@ -121,7 +125,7 @@ impl<F: FnMut(Event) -> ControlFlow<()> + Send> Sink for Observer<'_, F> {
         self.tell(Event::Answer(answer))
     }
 
-    fn progress(&mut self, statistics: &engine::Statistics) -> Result<(), Stop> {
+    fn progress(&mut self, statistics: &mmlp_engine::Statistics) -> Result<(), Stop> {
         self.tell(Event::Progress(self.run.statistics(statistics)))
     }
 }

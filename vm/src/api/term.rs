@@ -3,7 +3,7 @@
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use mmlp_compiler::print::{Piece, write_term};
+use mmlp_syntax::print::{Piece, write_term};
 
 const NIL: &str = "[]";
 const CONS: &str = "[|]";

@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use hashbrown::HashTable;
 
-use crate::answer::Token;
+use mmlp_engine::answer::Token;
 
 #[derive(Default)]
 pub struct AnswerSet {

@@ -9,10 +9,10 @@ use mmlp_runtime::budget::{Budget, Exhausted, Meter};
 
 use super::Stop;
 use super::answer_set::{AnswerSet, covers_everything};
-use crate::answer::Answer;
-use crate::countermodel::Countermodel;
-use crate::engine::{Board, Ending, Statistics};
-use crate::refutation::Refutation;
+use mmlp_engine::answer::Answer;
+use mmlp_engine::countermodel::Countermodel;
+use mmlp_engine::refutation::Refutation;
+use mmlp_engine::{Board, Ending, Statistics};
 
 /// How far the saturation thread may run ahead of the caller.
 const BACKLOG: usize = 256;

@@ -17,11 +17,11 @@ use mmlp_runtime::object::Object;
 use mmlp_runtime::theory::Query;
 
 use self::ledger::Ledger;
-use crate::answer::Answer;
-use crate::countermodel::Countermodel;
-use crate::engine::{Board, Ending, Problem, Statistics};
-use crate::refutation::Refutation;
-use crate::{Engine, machine, saturation};
+use crate::Engine;
+use mmlp_engine::answer::Answer;
+use mmlp_engine::countermodel::Countermodel;
+use mmlp_engine::refutation::Refutation;
+use mmlp_engine::{Board, Ending, Problem, Statistics};
 
 /// How long the machine works alone.
 const HEAD_START: Duration = Duration::from_millis(20);
@@ -86,7 +86,12 @@ pub struct Conclusion {
 }
 
 /// Searches until the query is settled or `budget` ends. It never cancels `budget` itself.
-pub fn run(task: &Arc<Task>, cache: &machine::Cache, budget: &Budget, sink: &mut dyn Sink) -> Conclusion {
+pub fn run(
+    task: &Arc<Task>,
+    cache: &mmlp_machine::Cache,
+    budget: &Budget,
+    sink: &mut dyn Sink,
+) -> Conclusion {
     let search = Search {
         task,
         ledger: Arc::new(Ledger::new(budget, task.limit)),
@@ -101,7 +106,7 @@ pub fn run(task: &Arc<Task>, cache: &machine::Cache, budget: &Budget, sink: &mut
             if task.hard {
                 search.start_saturation_beside_machine();
             }
-            let (ending, statistics) = machine::run(task.problem(&search.ledger.search), cache, &search);
+            let (ending, statistics) = mmlp_machine::run(task.problem(&search.ledger.search), cache, &search);
             (ending.into(), statistics)
         }
     };
@@ -158,7 +163,7 @@ impl<'a> Search<'a> {
             let (task, ledger) = (self.task.clone(), self.ledger.clone());
             let work = move || {
                 let budget = ledger.search.child(memory);
-                let run = || saturation::run(task.problem(&budget), &*ledger, &ledger.alone);
+                let run = || mmlp_saturation::run(task.problem(&budget), &*ledger, &ledger.alone);
                 ledger.end_saturation(catch_unwind(AssertUnwindSafe(run)));
             };
             if std::thread::Builder::new().name("saturation".into()).stack_size(8 << 20).spawn(work).is_err()

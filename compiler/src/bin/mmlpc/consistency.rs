@@ -4,9 +4,9 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::{Command, Output};
 
-use mmlp_compiler::command::{Status, after_writing};
-use mmlp_compiler::diagnostic::Diagnostic;
+use mmlp_command::{Status, after_writing};
 use mmlp_runtime::object::Object;
+use mmlp_syntax::diagnostic::Diagnostic;
 
 use crate::Program;
 

@@ -6,15 +6,15 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, CommandFactory, Parser};
-use mmlp_compiler::command::flags::{self, Logic, Timeout};
-use mmlp_compiler::command::output_file::{OBJECT, OutputFile};
-use mmlp_compiler::command::{Status, after_writing, completions, tell, tell_error};
-use mmlp_compiler::diagnostic::Diagnostic;
+use mmlp_command::flags::{self, Logic, Timeout};
+use mmlp_command::output_file::{OBJECT, OutputFile};
+use mmlp_command::{Status, after_writing, completions, tell, tell_error};
 use mmlp_compiler::load::Input;
-use mmlp_compiler::read::ReadError;
 use mmlp_runtime::budget::{Budget, Exhausted};
 use mmlp_runtime::limits::DEFAULT_MEMORY;
 use mmlp_runtime::object::Object;
+use mmlp_syntax::diagnostic::Diagnostic;
+use mmlp_syntax::read::ReadError;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -134,7 +134,7 @@ fn verify(files: &[PathBuf], evidence: &Path, logic: &Logic) -> Result<Status, R
     let budget = Budget::unlimited();
     let theory = Input::open(files, &budget)?.theory(&logic.options(), &budget)?;
     let unreadable = |error| Diagnostic::error(format!("cannot read `{}`: {error}", evidence.display()));
-    Ok(match mmlp_compiler::verify::verify(&theory, &std::fs::read(evidence).map_err(unreadable)?) {
+    Ok(match mmlp_bridge::verify(&theory, &std::fs::read(evidence).map_err(unreadable)?) {
         Ok(established) => after_writing(io::stdout().write_all(established.as_bytes()), Status::Yes),
         Err(refusal) => {
             tell_error(refusal.to_string());

@@ -11,9 +11,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use clap::{CommandFactory, Parser};
-use mmlp_compiler::command::output_file::{EVIDENCE, OutputFile};
-use mmlp_compiler::command::{Status, completions, tell, tell_error};
-use mmlp_compiler::source::Lines;
+use mmlp_command::output_file::{EVIDENCE, OutputFile};
+use mmlp_command::{Status, completions, tell, tell_error};
+use mmlp_syntax::source::Lines;
 use mmlp_vm::{Error, Goal, Outcome, Program, Query, Report};
 
 use crate::options::{Format, Options};
@@ -77,7 +77,7 @@ fn run(options: &Options, output: &Output, started: Instant) -> Status {
         || deadline.filter(|_| !options.wants_evidence()).inspect(|&deadline| output.end_by(deadline));
     let file = options.file.as_deref().filter(|_| options.query.is_none());
     let name = file.and_then(|file| file.file_stem()).unwrap_or_default().to_string_lossy();
-    let is_problem = file.is_some_and(mmlp_compiler::tptp::is_problem_path);
+    let is_problem = file.is_some_and(mmlp_tptp::is_problem_path);
     if is_problem {
         output.printer().problem = Some((name.to_string(), Goal::Conjecture));
     }

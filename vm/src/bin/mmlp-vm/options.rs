@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Parser, ValueEnum};
-use mmlp_compiler::command::flags::{self, Logic, Timeout};
+use mmlp_command::flags::{self, Logic, Timeout};
 use mmlp_vm::{DEFAULT_MEMORY, DEFAULT_TIMEOUT, Engine, Error, Loader, Program, Query};
 
 const EXAMPLES: &str = "\

@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Stdout, Write};
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use mmlp_compiler::command::{Status, after_writing, tell, tell_error};
+use mmlp_command::{Status, after_writing, tell, tell_error};
 use mmlp_vm::{Answer, Error, Event, Evidence, Goal, Outcome, Statistics};
 use serde_json::{Value, json};
 

@@ -1,7 +1,7 @@
 //! The end of one query, in each of the forms that it is printed in.
 
-use mmlp_compiler::command::Status;
-use mmlp_compiler::diagnostic::inert;
+use mmlp_command::Status;
+use mmlp_syntax::diagnostic::inert;
 use mmlp_vm::{Error, ErrorKind, Goal, Message, Outcome, Statistics};
 use serde_json::{Value, json};
 

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use mmlp_compiler::print;
+use mmlp_syntax::print;
 use mmlp_vm::Program;
 use rustyline::completion::Completer;
 

@@ -8,9 +8,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use console::{Key, Term};
-use mmlp_compiler::command::{Status, tell, tell_error};
-use mmlp_compiler::diagnostic::inert;
-use mmlp_compiler::read::is_complete_query;
+use mmlp_command::{Status, tell, tell_error};
+use mmlp_syntax::diagnostic::inert;
+use mmlp_syntax::read::is_complete_query;
 use mmlp_vm::{Answers, Error, Outcome, Program, Query};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;

@@ -1,0 +1,1 @@
+//! Tables of facts, as people save them.

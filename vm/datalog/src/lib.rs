@@ -1,0 +1,1 @@
+//! Recursion over flat data, evaluated a set at a time.

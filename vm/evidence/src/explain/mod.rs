@@ -1,0 +1,107 @@
+//! Tells a person why: `--explain`, as text or as a picture.
+
+mod dot;
+mod model;
+mod outline;
+mod proof;
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use mmlp_bridge::show::Show;
+use mmlp_bridge::{bindings, counted};
+use mmlp_kernel::format::{Answer, Ending};
+
+use super::Evidence;
+use proof::Sentence;
+
+/// The most characters shown of one formula or term.
+const SHOWN: usize = 160;
+const MOST_PROOFS: usize = 20;
+const DEEPEST_INDENT: usize = 12;
+/// Notes line up after the longest sentence that is no wider than this.
+const NOTE_COLUMN: usize = 72;
+
+fn query(evidence: &Evidence, values: Option<&Answer>) -> String {
+    let (document, values) = (&evidence.document, values.map_or(&[][..], |answer| &answer.values));
+    let show = Show::new(&document.syntax, SHOWN).with(&document.query.answer_variables, values);
+    show.formula(document.query.formula, true)
+}
+
+fn title(evidence: &Evidence, answer: &Answer) -> String {
+    let mut title = match answer.values.len() {
+        0 => format!("Proof of {}", query(evidence, None)),
+        _ => format!("Proof for {}", bindings(&evidence.document, answer, SHOWN)),
+    };
+    if answer.goal.is_none() {
+        title += ", from an inconsistency in the program";
+    }
+    title
+}
+
+/// What is to be said besides the proofs and the model.
+fn summary(evidence: &Evidence) -> Option<String> {
+    let (document, answers) = (&evidence.document, evidence.document.answers.len());
+    match &document.ending {
+        Ending::Countermodel(_) => {
+            let always = if document.query.answer_variables.is_empty() { "" } else { " for all values" };
+            Some(format!("Countermodel: at w0 the program holds, and {} fails{always}.", query(evidence, None)))
+        }
+        _ if answers > MOST_PROOFS => Some(format!("Left out: {}.", counted(answers - MOST_PROOFS, "further proof"))),
+        _ if answers > 0 => None,
+        Ending::ExhaustedSearch => Some(
+            "This \"no\" rests on an exhausted search. No finite countermodel was found, so it cannot be checked.".into(),
+        ),
+        Ending::Unfinished => Some("Nothing to explain: the search ended without an answer or a verdict.".into()),
+    }
+}
+
+pub fn write_text(evidence: &Evidence, out: &mut dyn Write) -> io::Result<()> {
+    for answer in evidence.document.answers.iter().take(MOST_PROOFS) {
+        writeln!(out, "{}:", title(evidence, answer))?;
+        write_sentences(out, &proof::sentences(evidence, answer))?;
+    }
+    summary(evidence).map_or(Ok(()), |summary| writeln!(out, "{summary}"))?;
+    let Ending::Countermodel(model) = &evidence.document.ending else { return Ok(()) };
+    let description = model::describe(model);
+    let mut successors = vec![BTreeMap::<_, Vec<_>>::new(); description.worlds.len()];
+    for ((from, to), modalities) in &description.arrows {
+        for modality in modalities {
+            successors[from.0 as usize].entry(modality).or_default().push(format!("w{}", to.0));
+        }
+    }
+    for (world, (facts, successors)) in description.worlds.iter().zip(successors).enumerate() {
+        writeln!(out, "  w{world}: {}", if facts.is_empty() { "no facts".into() } else { facts.join(", ") })?;
+        for (modality, worlds) in successors {
+            writeln!(out, "      -{modality}-> {}", worlds.join(", "))?;
+        }
+    }
+    description.remarks.iter().try_for_each(|remark| writeln!(out, "  {remark}"))
+}
+
+fn write_sentences(out: &mut dyn Write, sentences: &[Sentence]) -> io::Result<()> {
+    let indented = |sentence: &Sentence| {
+        format!("{}{}", "  ".repeat(1 + sentence.indent().min(DEEPEST_INDENT)), sentence.text)
+    };
+    let widths =
+        sentences.iter().filter(|sentence| !sentence.notes.is_empty()).map(|s| indented(s).chars().count());
+    let column = widths.filter(|&width| width <= NOTE_COLUMN).max().unwrap_or(0);
+    sentences.iter().try_for_each(|sentence| match sentence.notes.join("; ") {
+        notes if notes.is_empty() => writeln!(out, "{}", indented(sentence)),
+        notes => writeln!(out, "{:column$}  % {notes}", indented(sentence)),
+    })
+}
+
+pub fn write_dot(evidence: &Evidence, out: &mut dyn Write) -> io::Result<()> {
+    let description = match &evidence.document.ending {
+        Ending::Countermodel(model) => Some(model::describe(model)),
+        Ending::ExhaustedSearch | Ending::Unfinished => None,
+    };
+    let remarks = description.iter().flat_map(|description| description.remarks.clone());
+    dot::open(out, &summary(evidence).into_iter().chain(remarks).collect::<Vec<_>>())?;
+    for (number, answer) in evidence.document.answers.iter().take(MOST_PROOFS).enumerate() {
+        dot::proof(out, number, &title(evidence, answer), &proof::sentences(evidence, answer))?;
+    }
+    description.map_or(Ok(()), |description| dot::model(out, &description))?;
+    writeln!(out, "}}")
+}

@@ -1,0 +1,293 @@
+//! One machine: its state, its rounds of search, and the helpers that native ops share.
+
+use mmlp_runtime::budget::Exhausted;
+
+use super::branch::OPEN_GOAL;
+use super::certificates::Certificates;
+use super::choices::Choices;
+use super::code::{Code, Native, Position, Redo, fixed};
+use super::interpreter::Pause;
+use super::plan::Plan;
+use super::rows::RowIndexes;
+use super::store::{Address, Cell, Kind, Level, Special, Store};
+use super::strategy::{Recursion, Strategy};
+use super::tables::Tables;
+use mmlp_engine::answer::Answer;
+use mmlp_engine::{Board, Ending, Statistics};
+
+/// The steps between two looks at the clock.
+const QUANTUM: i64 = 4096;
+/// The heap may grow by this many words before a collection, however little is live.
+const NURSERY: usize = 1 << 17;
+
+pub struct Machine<'a> {
+    pub store: Store,
+    pub continuation: Cell,
+    pub fuel: i64,
+    /// A heap top past this calls the collector.
+    pub heap_trigger: Address,
+    pub choices: Choices,
+    pub code: Code,
+    pub resume: Position,
+    pub plan: &'a Plan<'a>,
+    pub strategy: Strategy,
+    pub board: &'a dyn Board,
+    pub certificates: Certificates<'a>,
+    pub tables: Tables,
+    pub row_indexes: RowIndexes,
+    pub round: u32,
+    pub depth_limit: i64,
+    /// Whether this round has left out anything for a bound's sake.
+    pub cut_off: bool,
+    /// Whether a proof ended with a built-in still waiting.
+    pub floundered: bool,
+    /// Whether a certificate between known worlds has ever had to wait.
+    pub needs_detours: bool,
+    pub has_answers: bool,
+    pub repeated_answers: u64,
+    /// An answer that the board did not cover when last asked.
+    pub last_unknown: Answer,
+    /// All the fuel burnt, and the part of it that was not for calls.
+    pub spent: u64,
+    charged: u64,
+    /// The fuel burnt when this round began, and in the one before.
+    round_costs: (u64, u64),
+    depth_step: i64,
+    heap_peak: Address,
+    collections: u64,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(plan: &'a Plan<'a>, strategy: Strategy, board: &'a dyn Board) -> Result<Self, Exhausted> {
+        let (store, object) = (Store::new(plan.problem.budget)?, plan.problem.object);
+        let mut machine = Self {
+            continuation: Cell::NIL,
+            fuel: 0,
+            heap_trigger: store.top + NURSERY as Address,
+            heap_peak: store.top,
+            store,
+            choices: Choices::default(),
+            code: Code::default(),
+            resume: fixed::FAIL,
+            plan,
+            strategy,
+            board,
+            certificates: Certificates::new(&object.theory.module, &object.automata, &plan.labels),
+            tables: Tables::default(),
+            row_indexes: RowIndexes::default(),
+            round: 0,
+            depth_limit: OPEN_GOAL,
+            cut_off: false,
+            floundered: false,
+            needs_detours: false,
+            has_answers: false,
+            repeated_answers: 0,
+            last_unknown: Answer::default(),
+            spent: 0,
+            charged: 0,
+            round_costs: (0, 0),
+            depth_step: OPEN_GOAL,
+            collections: 0,
+        };
+        machine.link();
+        machine.choices.push(&mut machine.store, fixed::EXHAUSTED, 1, Cell::NIL);
+        machine.begin_round();
+        Ok(machine)
+    }
+
+    pub fn initial_slack(&self) -> Cell {
+        let bounded = self.strategy.recursion == Recursion::Bounded || !self.plan.horn;
+        Cell::integer(i64::from(if bounded { self.round / 2 } else { self.round + 1 }))
+    }
+
+    fn begin_round(&mut self) {
+        let level = if self.plan.has_parameters { Level::ANSWER } else { Level::UNRESTRICTED };
+        let answers: Vec<_> =
+            self.plan.problem.query.answers.iter().map(|_| self.store.new_variable(level)).collect();
+        let answers = self.store.record(0, &answers);
+        self.store.set_special(Special::Answers, answers);
+        self.store.set_special(Special::Slack, self.initial_slack());
+        self.push_frame(fixed::CONCLUDE, &[]);
+        if self.strategy.recursion == Recursion::Tabled {
+            self.start_as_task();
+        }
+        self.resume =
+            if self.store.fault.is_none() { self.code.entries[Plan::START as usize] } else { fixed::FAIL };
+    }
+
+    /// The limit grows geometrically while rounds stay cheap, so a long thin proof is not quadratic.
+    fn next_round(&mut self) {
+        let cost = self.spent - self.round_costs.0;
+        let thin = self.round >= 8
+            && cost < self.round_costs.1.saturating_mul(if self.depth_step > OPEN_GOAL { 5 } else { 2 });
+        self.depth_step = if thin { self.depth_step.saturating_mul(2) } else { OPEN_GOAL };
+        self.depth_limit = self.depth_limit.saturating_add(self.depth_step);
+        (self.round, self.round_costs, self.cut_off) =
+            (self.round.saturating_add(1), (self.spent, cost), false);
+        self.tables = Tables::default();
+        self.begin_round();
+    }
+
+    /// Runs for a moment. Gives the ending once this strategy has nothing more to do.
+    pub fn advance(&mut self) -> Option<Ending> {
+        self.fuel = QUANTUM;
+        self.charge(1);
+        let pause = self.interpret();
+        self.spent += (QUANTUM - self.fuel) as u64;
+        self.heap_peak = self.heap_peak.max(self.store.top);
+        match pause {
+            Pause::Poll { live } if self.store.top > self.heap_trigger => self.collect(live),
+            Pause::Poll { .. } | Pause::Fault => {}
+            Pause::Exhausted if self.cut_off => self.next_round(),
+            Pause::Exhausted if !self.strategy.is_exhaustive() => return Some(Ending::GaveUp),
+            Pause::Exhausted => {
+                return Some(if self.floundered { Ending::Waiting } else { Ending::Complete });
+            }
+        }
+        self.store.fault.clone()
+    }
+
+    fn collect(&mut self, live: u32) {
+        let (memory, stack) = (self.store.memory, self.choices.stack.iter_mut());
+        self.collections += 1;
+        self.store.tidy_trail(stack.map(|choice| (&mut choice.trail_length, choice.heap_top)));
+        let roots = (0..live).map(|register| memory.get(register)).chain([self.continuation]);
+        let Some(marks) = self.store.collect(roots.chain(self.choices.cells_mut().map(|cell| *cell))) else {
+            return;
+        };
+        (0..live).for_each(|register| memory.set(register, marks.cell(memory.get(register))));
+        self.choices.cells_mut().chain([&mut self.continuation]).for_each(|cell| *cell = marks.cell(*cell));
+        self.choices.stack.iter_mut().for_each(|choice| choice.heap_top = marks.address(choice.heap_top));
+
+        let store = &mut self.store;
+        let kept = (store.top - store.heap_start) as usize + self.choices.bytes() / 8 + 2 * store.trail.len();
+        let touched = (self.heap_peak - store.top) as usize;
+        let room = (touched + store.budget.memory_left() / 10)
+            .min(store.heap_limit.saturating_sub(store.top) as usize);
+        if room < kept / 8 + NURSERY / 8 {
+            store.stop(Ending::Exhausted(Exhausted::Memory));
+        }
+        self.heap_trigger = store.top + room.min(3 * kept + NURSERY) as Address;
+        if kept > NURSERY {
+            store.prefer_large_pages();
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        let heap = (self.heap_peak - self.store.heap_start) as usize * size_of::<Cell>();
+        heap + self.store.bytes()
+            + self.choices.bytes()
+            + self.code.bytes()
+            + self.tables.bytes()
+            + self.certificates.bytes()
+    }
+
+    /// Adds this machine's figures.
+    pub fn count(&self, total: &mut Statistics) {
+        total.inferences += self.spent.saturating_sub(self.charged);
+        total.choice_points += self.choices.made - 1;
+        total.certificate_lookups += self.certificates.lookups;
+        total.worlds = total.worlds.max(self.store.worlds + 1);
+        total.tables += self.tables.count() as u64;
+        total.collections += self.collections;
+    }
+
+    /// Accounts for work other than calls.
+    #[inline(always)]
+    pub fn charge(&mut self, fuel: i64) {
+        self.fuel -= fuel;
+        self.charged += fuel as u64;
+    }
+
+    /// Gives where to go on. `next` is the op after this one.
+    #[inline(never)]
+    pub fn native(&mut self, native: Native, next: Position) -> Position {
+        let memory = self.store.memory;
+        let go_on = |succeeded: bool| if succeeded { next } else { fixed::FAIL };
+        self.charge(2);
+        match native {
+            Native::Answer { target, number } => {
+                memory.set(target, memory.get(self.store.special(Special::Answers).address() + 1 + number));
+                next
+            }
+            Native::Different(left, right) => {
+                go_on(self.ask_different(memory.load(left), memory.load(right)))
+            }
+            Native::Certify { language, source, target } => {
+                go_on(self.certify_now(language, memory.get(source), memory.get(target)))
+            }
+            Native::Exists { source, target } => {
+                self.oblige(self.ends(memory.get(source), memory.get(target)));
+                next
+            }
+            Native::Trace(record) => {
+                self.store.push_on(Special::Trace, memory.get(record));
+                next
+            }
+            Native::Rows(procedure) => self.enter_rows(procedure),
+            Native::Reorder(procedure) => self.reorder(procedure),
+            Native::Table(procedure) => self.call_table(procedure),
+            Native::Branch(procedure) => self.enter_branch(procedure),
+            Native::Conclude => self.conclude(),
+            Native::RecordAnswer => self.record_answer(),
+            Native::LeaveBranch => self.leave_branch(),
+            Native::ShowChild => self.show_child(),
+        }
+    }
+
+    #[inline(never)]
+    pub fn redo(&mut self, redo: Redo) -> Position {
+        self.charge(2);
+        match redo {
+            Redo::Row => self.next_row(),
+            Redo::TableAnswer => self.next_table_answer(),
+            Redo::DriveTable => self.drive_on(),
+            Redo::DriveAgenda => self.drive_agenda(),
+            Redo::Reduction => self.next_reduction(),
+            Redo::Candidate => self.next_candidate(),
+            Redo::Detour => self.next_detour(),
+        }
+    }
+
+    pub fn proceed_if(succeeded: bool) -> Position {
+        if succeeded { fixed::PROCEED } else { fixed::FAIL }
+    }
+
+    pub fn abandon(&mut self, ending: Ending) -> Position {
+        self.store.stop(ending);
+        fixed::FAIL
+    }
+
+    pub fn registers(&self, count: u32) -> Vec<Cell> {
+        (0..count).map(|register| self.store.memory.load(register)).collect()
+    }
+
+    pub fn load_registers(&mut self, cells: &[Cell]) {
+        (0..).zip(cells).for_each(|(register, &cell)| self.store.memory.set(register, cell));
+    }
+
+    /// Leaves a native choice point. `state` takes the place of the registers, so it begins with a world.
+    pub fn choose(&mut self, redo: Redo, state: &[Cell]) {
+        self.load_registers(state);
+        self.choices.push(&mut self.store, fixed::redo(redo), state.len() as u32, self.continuation);
+    }
+
+    /// Removes the native choice point just returned to, and gives its state.
+    pub fn take_choice<const N: usize>(&mut self) -> [Cell; N] {
+        self.choices.pop(&mut self.store);
+        std::array::from_fn(|register| self.store.memory.load(register as Address))
+    }
+
+    pub fn push_frame(&mut self, resume: Position, slots: &[Cell]) {
+        let mut cells = [self.continuation; 4];
+        cells[1..1 + slots.len()].copy_from_slice(slots);
+        self.continuation =
+            self.store.build(Cell::header(Kind::Frame, resume, slots.len() + 1), &cells[..=slots.len()]);
+    }
+
+    pub fn pop_frame<const N: usize>(&mut self) -> [Cell; N] {
+        let (memory, frame) = (self.store.memory, self.continuation.address());
+        self.continuation = memory.at(frame, 1);
+        std::array::from_fn(|slot| memory.resolve(memory.at(frame, 2 + slot)))
+    }
+}

@@ -1,0 +1,313 @@
+//! The machine's terms: registers, shared ground terms and the heap, with the trail that undoes changes.
+
+mod cell;
+mod collector;
+mod freeze;
+mod memory;
+mod shapes;
+mod statics;
+#[cfg(test)]
+mod tests;
+mod unify;
+
+use hashbrown::HashTable;
+use mmlp_runtime::budget::{Budget, Exhausted};
+use mmlp_runtime::instruction::Register;
+use mmlp_runtime::name::Name;
+
+pub use self::cell::{Address, Cell, Kind, Level};
+pub use self::freeze::{Frozen, Permissions};
+use self::memory::Reservation;
+pub use self::memory::{Cursor, Memory};
+pub use self::shapes::{Shape, Shapes};
+use mmlp_engine::Ending;
+
+/// Takes what nobody reads.
+pub const DISCARD: Address = Register::COUNT + 8;
+/// Breaks a cycle of moves.
+pub const SWAP: Address = DISCARD + 1;
+
+/// State that backtracking restores through the trail, so that choice points need not save it.
+#[derive(Clone, Copy)]
+pub enum Special {
+    /// The constraints posted so far, newest first.
+    Pending,
+    /// The goals on the current branch.
+    Path,
+    Lemmas,
+    Trace,
+    /// The tuple of the query's answer variables.
+    Answers,
+    /// How many optional worlds the proof may still add.
+    Slack,
+}
+
+impl Special {
+    const ALL: std::ops::Range<Address> = SWAP + 1..SWAP + 7;
+
+    pub fn address(self) -> Address {
+        Self::ALL.start + self as Address
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Undo {
+    pub address: Address,
+    pub old: Cell,
+}
+
+pub struct Store {
+    reservation: Reservation,
+    pub memory: Memory,
+    pub top: Address,
+    /// The heap's top at the newest choice point. Changes below it are trailed.
+    pub boundary: Address,
+    pub trail: Vec<Undo>,
+    pub heap_start: Address,
+    /// Half of the heap's addresses. The other half is the reserve.
+    pub heap_limit: Address,
+    static_top: Address,
+    statics: HashTable<Cell>,
+    pub shapes: Shapes,
+    /// How many worlds have been given a shape.
+    pub worlds: u64,
+    /// The constraint lists of watched variables that have just been bound.
+    pub woken: Vec<Cell>,
+    /// Once set, the run is over: the step that set it fails, and backtracking stops.
+    pub fault: Option<Ending>,
+    /// A large term just marked closed, by changes that backtracking will undo.
+    pub long_walk: Option<Cell>,
+    pub budget: Budget,
+    pairs: Vec<(Address, Address, u32)>,
+    visits: Vec<unify::Visit>,
+}
+
+impl Store {
+    const FEWEST_WORDS: usize = 1 << 22;
+    const MOST_WORDS: usize = 1 << 30;
+
+    pub fn new(budget: &Budget) -> Result<Self, Exhausted> {
+        let wanted = (budget.memory() / size_of::<Cell>()).clamp(Self::FEWEST_WORDS, Self::MOST_WORDS);
+        let sizes = std::iter::successors(Some(wanted), |words| Some(words / 4))
+            .take_while(|&words| words >= 1 << 18);
+        let mut reserved = sizes.filter_map(|words| Some((words as Address, Reservation::new(3 * words)?)));
+        let (words, mut reservation) = reserved.next().ok_or(Exhausted::Memory)?;
+        let memory = reservation.memory();
+        Special::ALL.for_each(|address| memory.set(address, Cell::NIL));
+        memory.set(0, Cell::ROOT);
+        Ok(Self {
+            reservation,
+            memory,
+            top: words,
+            boundary: words,
+            trail: Vec::new(),
+            heap_start: words,
+            heap_limit: 2 * words,
+            static_top: Special::ALL.end,
+            statics: HashTable::new(),
+            shapes: Shapes::default(),
+            worlds: 0,
+            woken: Vec::new(),
+            fault: None,
+            long_walk: None,
+            budget: budget.clone(),
+            pairs: Vec::new(),
+            visits: Vec::new(),
+        })
+    }
+
+    pub fn prefer_large_pages(&self) {
+        self.reservation.prefer_large_pages();
+    }
+
+    /// The most that straight-line code may allocate.
+    pub fn reserve(&self) -> usize {
+        self.heap_start as usize / 4
+    }
+
+    /// Everything but the heap.
+    pub fn bytes(&self) -> usize {
+        let statics =
+            (self.static_top - Special::ALL.end) as usize * size_of::<Cell>() + self.statics.capacity() * 10;
+        statics + self.trail.len() * size_of::<Undo>() + self.shapes.bytes()
+    }
+
+    /// Ends the run. Gives false, so that the current step can fail with it.
+    #[cold]
+    pub fn stop(&mut self, ending: Ending) -> bool {
+        self.fault.get_or_insert(ending);
+        false
+    }
+
+    /// For loops of unbounded length: whether the run may go on and take `words` more.
+    pub fn may_continue(&mut self, words: usize) -> bool {
+        let fits = self.top as usize + words < self.heap_limit as usize + self.reserve()
+            && words * size_of::<Cell>() <= self.budget.memory_left();
+        match self.budget.check().and(if fits { Ok(()) } else { Err(Exhausted::Memory) }) {
+            Ok(()) => self.fault.is_none(),
+            Err(reason) => self.stop(Ending::Exhausted(reason)),
+        }
+    }
+
+    /// Changes a word in a way that backtracking undoes.
+    #[inline(always)]
+    pub fn assign(&mut self, address: Address, cell: Cell) {
+        if address < self.boundary {
+            self.trail.push(Undo { address, old: self.memory.get(address) });
+        }
+        self.memory.set(address, cell);
+    }
+
+    #[inline(always)]
+    pub fn undo_to(&mut self, length: usize) {
+        while self.trail.len() > length {
+            if let Some(Undo { address, old }) = self.trail.pop() {
+                self.memory.set(address, old);
+            }
+        }
+    }
+
+    pub fn special(&self, special: Special) -> Cell {
+        self.memory.get(special.address())
+    }
+
+    pub fn set_special(&mut self, special: Special, cell: Cell) {
+        if self.special(special) != cell {
+            self.assign(special.address(), cell);
+        }
+    }
+
+    pub fn push_on(&mut self, special: Special, item: Cell) {
+        let list = self.cons(item, self.special(special));
+        self.set_special(special, list);
+    }
+
+    fn allocate(&mut self, words: usize) -> Address {
+        let start = self.top;
+        assert!(
+            start as usize + words < self.heap_limit as usize + 2 * self.reserve(),
+            "a long loop must poll"
+        );
+        self.top += words as Address;
+        start
+    }
+
+    pub fn new_variable(&mut self, permission: Level) -> Cell {
+        let variable = Cell::variable(self.allocate(1)).with_permission(permission);
+        self.memory.set(variable.address(), variable);
+        variable
+    }
+
+    /// A list cell if the header is [`Cell::CONS`].
+    pub fn build(&mut self, header: Cell, arguments: &[Cell]) -> Cell {
+        let is_list = header == Cell::CONS;
+        let start = self.allocate(arguments.len() + usize::from(!is_list));
+        self.memory.set(start, header);
+        for (offset, &argument) in (usize::from(!is_list)..).zip(arguments) {
+            self.memory.set_at(start, offset, argument);
+        }
+        Cell::compound(is_list, start, arguments.iter().fold(0, |contents, argument| contents | argument.0))
+    }
+
+    pub fn cons(&mut self, head: Cell, tail: Cell) -> Cell {
+        self.build(Cell::CONS, &[head, tail])
+    }
+
+    pub fn record(&mut self, id: u32, fields: &[Cell]) -> Cell {
+        self.build(Cell::header(Kind::Record, id, fields.len()), fields)
+    }
+
+    /// The header of a compound, or else the cell itself.
+    #[inline(always)]
+    pub fn functor(&self, term: Cell) -> Cell {
+        match () {
+            () if term.is_structure() => self.memory.get(term.address()),
+            () if term.is_list() => Cell::CONS,
+            () => term,
+        }
+    }
+
+    /// The same header for a world whether or not its shape is known.
+    #[inline]
+    pub fn plain_header(&self, header: Cell) -> Cell {
+        if header.is(Kind::Shaped) {
+            Cell::header(Kind::World, self.shapes[Shape(header.id())].modality.0, 2)
+        } else {
+            header
+        }
+    }
+
+    /// The addresses of a compound's arguments.
+    #[inline(always)]
+    pub fn arguments(&self, term: Cell) -> std::ops::Range<Address> {
+        let start = term.address();
+        if term.is_list() { start..start + 2 } else { start + 1..start + 1 + self.memory.get(start).arity() }
+    }
+
+    /// The first arguments of a structure that has as many.
+    pub fn fields<const N: usize>(&self, structure: Cell) -> [Cell; N] {
+        std::array::from_fn(|position| self.memory.resolve(self.memory.at(structure.address(), 1 + position)))
+    }
+
+    pub fn items(&self, list: Cell) -> impl Iterator<Item = Cell> + use<> {
+        let memory = self.memory;
+        let cells = std::iter::successors(Some(memory.resolve(list)), move |cell| {
+            cell.is_list().then(|| memory.load(cell.address() + 1))
+        });
+        cells.filter(|cell| cell.is_list()).map(move |cell| memory.load(cell.address()))
+    }
+
+    /// A child world's modality, parent and name.
+    pub fn child(&self, world: Cell) -> Option<(Name, Cell, Cell)> {
+        let header = self.plain_header(self.functor(world));
+        header.is(Kind::World).then(|| {
+            let [parent, name] = self.fields(world);
+            (Name(header.id()), parent, name)
+        })
+    }
+
+    pub fn parent(&self, world: Cell) -> Option<Cell> {
+        self.child(world).map(|child| child.1)
+    }
+
+    /// The world's shape, or else the variable at which its ancestry ends. Shapes are kept in the headers.
+    pub fn locate(&mut self, world: Cell) -> Result<Shape, Cell> {
+        let (mut world, mut unshaped) = (self.memory.resolve(world), Vec::new());
+        while self.functor(world).is(Kind::World) {
+            unshaped.push(world.address());
+            world = self.memory.load(world.address() + 1);
+        }
+        if world.is_variable() {
+            return Err(world);
+        }
+        let mut shape = self.known_shape(world);
+        self.worlds += unshaped.len() as u64;
+        for address in unshaped.into_iter().rev() {
+            shape = self.shapes.child(shape, Name(self.memory.get(address).id()));
+            self.assign(address, Cell::header(Kind::Shaped, shape.0, 2));
+        }
+        Ok(shape)
+    }
+
+    fn known_shape(&self, world: Cell) -> Shape {
+        let header = self.functor(world);
+        if header.is(Kind::Shaped) { Shape(header.id()) } else { Shape::ROOT }
+    }
+
+    /// Wakes `constraint` when the unbound `variable` is bound.
+    pub fn watch(&mut self, variable: Cell, constraint: Cell) {
+        let variable = self.memory.resolve(variable);
+        let constraints = self.cons(constraint, self.watchers(variable));
+        if variable.is_watched() {
+            return self.assign(variable.address() + 1, constraints);
+        }
+        let watched = variable.moved_to(self.allocate(2)).watched();
+        self.memory.set(watched.address(), watched);
+        self.memory.set(watched.address() + 1, constraints);
+        self.assign(variable.address(), watched);
+    }
+
+    pub fn watchers(&self, variable: Cell) -> Cell {
+        if variable.is_watched() { self.memory.get(variable.address() + 1) } else { Cell::NIL }
+    }
+}

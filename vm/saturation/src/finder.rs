@@ -1,0 +1,160 @@
+//! Looks for finite countermodels of growing size, the cheapest size first.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::time::Duration;
+
+use super::census::Census;
+use super::domain::{Domain, Reading, shapes_of, tuples};
+use super::effort::Work;
+use super::formulas::Formulas;
+use super::grounding::{Grounding, Layout};
+use super::model::Model;
+use super::solver::{Limit, Solved};
+use super::task::Task;
+use super::terms::{Head, Term};
+use mmlp_engine::answer::{Answer, Token};
+
+/// A model stays one when a world or an individual is doubled, so sizes may be skipped.
+const WORLDS: [u32; 13] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 36, 54, 80, 120];
+const WIDTHS: [u32; 5] = [1, 2, 3, 5, 8];
+const MOST_ROWS: u32 = 64;
+const EXTRAS: [u32; 12] = [1, 2, 3, 4, 5, 6, 8, 11, 16, 24, 36, 54];
+
+/// About what one unit of price takes.
+const NANOSECONDS_PER_UNIT: u64 = 400;
+const HIGHEST_PRICE: u64 = 1 << 27;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Size {
+    price: u64,
+    layout: Layout,
+    extras: u32,
+    hidden: u32,
+}
+
+struct Attempt<'a> {
+    size: Size,
+    grounding: Grounding<'a>,
+    /// Targets are tried all at once, and then singly from this position on.
+    next: Option<usize>,
+    conflicts: u64,
+    undecided: bool,
+}
+
+pub enum Finding<'a> {
+    Nothing,
+    Model(Box<Model<'a>>),
+    OutOfSizes,
+}
+
+pub struct Finder<'a> {
+    task: &'a Task<'a>,
+    formulas: Formulas,
+    shapes: Vec<Term>,
+    reading: Reading,
+    /// The time to spend on making atoms and edges of a model false.
+    pub thinning: Duration,
+    sizes: BinaryHeap<Reverse<Size>>,
+    attempt: Option<Attempt<'a>>,
+}
+
+impl<'a> Finder<'a> {
+    /// The values of `answers` get individuals of their own, and the problem's ground terms too if `naming`.
+    pub fn new(task: &'a Task<'a>, answers: &[Answer], naming: bool, reading: Reading) -> Self {
+        let mut formulas = task.formulas.clone();
+        let is_rigid = |term| matches!(task.formulas.terms.head(term), Head::Rigid(_));
+        let mut roots: Vec<_> =
+            task.ground_terms().filter(|&term| naming || task.has_comparisons && is_rigid(term)).collect();
+        roots.extend(answers.iter().flat_map(|answer| formulas.terms.read(&answer.0, |_| Head::Slot(0))));
+        let shapes = shapes_of(&formulas.terms, roots);
+        let census = Census::of(task);
+        let worlds = if task.has_modalities { &WORLDS[..] } else { &WORLDS[..1] };
+        let few = naming && !task.has_quantifiers && task.answer_variables() == 0;
+        let extras = if few { &EXTRAS[..1] } else { &EXTRAS[..] };
+        let mut layouts: Vec<_> = worlds.iter().map(|&worlds| Layout::Dense(worlds)).collect();
+        if census.depth > 2
+            && !task.frame.has_converse
+            && task.frame.productions.iter().all(|it| it.body.len() < 2)
+        {
+            layouts.extend(WIDTHS.map(|width| Layout::Rows { width, count: census.depth.min(MOST_ROWS) }));
+        }
+        let sizes =
+            (layouts.into_iter().flat_map(|layout| extras.iter().map(move |&extras| (layout, extras))))
+                .map(|(layout, extras)| Size {
+                    price: census.price(task, layout, extras, shapes.len()),
+                    layout,
+                    extras,
+                    hidden: 0,
+                })
+                .flat_map(|size| {
+                    let may_hide = reading == Reading::Region && task.has_quantifiers && size.extras > 1;
+                    std::iter::once(size).chain(may_hide.then_some(Size { hidden: size.extras / 2, ..size }))
+                })
+                .filter(|size| size.price <= HIGHEST_PRICE)
+                .map(Reverse)
+                .collect();
+        Self { task, formulas, shapes, reading, thinning: Duration::ZERO, sizes, attempt: None }
+    }
+
+    /// Every region, if there are at most `most`.
+    pub fn regions(&mut self, most: usize) -> Option<Vec<Answer>> {
+        let variables = self.task.answer_variables();
+        if (self.shapes.len() + 1).checked_pow(variables as u32)? > most {
+            return None;
+        }
+        let mut shapes = self.shapes.clone();
+        shapes.push(self.formulas.terms.leaf(Head::Slot(0)));
+        let choices = vec![shapes; variables];
+        let region = |values: Vec<Term>| {
+            let mut region = self.formulas.terms.write(&values, |_| false);
+            let variables = region.0.iter_mut().filter(|token| matches!(token, Token::Variable(_)));
+            variables.zip(0..).for_each(|(token, number)| *token = Token::Variable(number));
+            region
+        };
+        Some(tuples(&choices).map(region).collect())
+    }
+
+    /// How long the next step may well take.
+    pub fn forecast(&self) -> Duration {
+        let next = self.sizes.peek().filter(|_| self.attempt.is_none());
+        Duration::from_nanos(next.map_or(0, |size| size.0.price * NANOSECONDS_PER_UNIT))
+    }
+
+    /// Makes one call of the solver. `targets` are those still open, each with its position among all.
+    pub fn step(&mut self, targets: &[(usize, &Answer)]) -> Work<Finding<'a>> {
+        let mut attempt = match self.attempt.take() {
+            Some(attempt) => attempt,
+            None => {
+                let Some(Reverse(size)) = self.sizes.pop() else { return Ok(Finding::OutOfSizes) };
+                let mut formulas = self.formulas.clone();
+                let domain = Domain::new(&mut formulas.terms, self.shapes.clone(), size.extras, size.hidden);
+                let grounding = Grounding::new(self.task, formulas, domain, size.layout)?;
+                Attempt { size, grounding, next: None, conflicts: 100 + size.price / 200, undecided: false }
+            }
+        };
+        let remaining = |next| &targets[targets.partition_point(|target| target.0 < next)..];
+        let tried = match attempt.next {
+            Some(next) => remaining(next).get(..1).unwrap_or_default(),
+            None => targets,
+        };
+        let answers: Vec<_> = tried.iter().map(|target| target.1).collect();
+        let limit = Limit { conflicts: Some(attempt.conflicts), time: None };
+        let solved = attempt.grounding.solve(&answers, self.reading, limit)?;
+        attempt.undecided |= solved == Solved::Unknown;
+        let model =
+            if solved == Solved::Satisfiable { attempt.grounding.model(self.thinning)? } else { None };
+        let next = match tried {
+            [] => usize::MAX,
+            [only] => only.0 + 1,
+            _ => 0,
+        };
+        attempt.next = Some(next);
+        if !remaining(next).is_empty() {
+            self.attempt = Some(attempt);
+        } else if attempt.undecided && attempt.size.price < HIGHEST_PRICE {
+            self.sizes.push(Reverse(Size { price: attempt.size.price * 6, ..attempt.size }));
+        }
+        Ok(model.map_or(Finding::Nothing, |model| Finding::Model(Box::new(model))))
+    }
+}

@@ -1,0 +1,98 @@
+//! Unfolds the lemmas of a proof into a tree of worlds. A lemma that serves many worlds is repeated at each.
+
+use std::cmp::Reverse;
+use std::collections::hash_map::Entry;
+use std::rc::Rc;
+use std::time::Duration;
+
+use mmlp_runtime::{IdMap, IdSet};
+
+use super::Layers;
+use super::layer::Lemma;
+use crate::effort::Work;
+use crate::formulas::Formula;
+use crate::solver::{Replay, Tag};
+use crate::trace::{Choice, Trace};
+use crate::tree::{Tree, World};
+use mmlp_engine::refutation::Refutation;
+
+const PATIENCE: Duration = Duration::from_millis(1);
+
+/// A lemma, by its layer and its tag there.
+type LemmaId = (usize, Tag);
+
+/// Finds the lemmas by which formulas contradict each other.
+struct Reasons<'a> {
+    search: &'a Layers<'a>,
+    replays: IdMap<usize, Replay>,
+}
+
+impl Reasons<'_> {
+    fn against(
+        &mut self,
+        formulas: impl Iterator<Item = Formula>,
+        position: usize,
+        end: Tag,
+    ) -> Work<Rc<[LemmaId]>> {
+        let layer = &self.search.layers[position];
+        let replay = match self.replays.entry(position) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => place.insert(layer.solver.replay()?),
+        };
+        let assumptions: Vec<_> = formulas.map(|formula| layer.literals[&formula]).collect();
+        Ok(replay.needed(&assumptions, end, PATIENCE)?.into_iter().map(|tag| (position, tag)).collect())
+    }
+}
+
+pub fn refutation(search: &Layers) -> Work<Refutation> {
+    let task = search.task;
+    let mut trace = Trace::new(task, search.formulas.clone(), Tree::default(), 0);
+    let is_needed = |(_, statement): &(u32, &Formula)| search.roots.binary_search(statement).is_ok();
+    trace.statements.extend((0..).zip(&task.statements).filter(is_needed).map(|(position, _)| position));
+    let mut reasons = Reasons { search, replays: IdMap::default() };
+    let first = reasons.against(search.roots.iter().copied(), 0, Tag::MAX)?;
+    let mut pending: Vec<_> = first.iter().map(|&lemma| (lemma, World::ROOT)).collect();
+    let (mut known, mut serial_children) = (IdMap::<LemmaId, Rc<[LemmaId]>>::default(), IdMap::default());
+    let (mut visited, mut inherited) = (IdSet::default(), IdSet::default());
+    while let Some((id, world)) = pending.pop() {
+        if !visited.insert((id, world)) {
+            continue;
+        }
+        match search.layers[id.0].lemmas[id.1 as usize] {
+            Lemma::Reflexive(formula) => trace.record(formula, world, Choice::World(world))?,
+            Lemma::Clash(formula) => trace.clash(formula, world, world)?,
+            Lemma::Child { modality, diamond, ref demands, layer, earlier } => {
+                let child = match diamond {
+                    Some(diamond) => trace.child(diamond, modality, world)?,
+                    None => *serial_children
+                        .entry((world, modality))
+                        .or_insert_with(|| trace.tree.add_child(world, modality)),
+                };
+                for demand in demands.iter().filter(|demand| Some(demand.source) != diamond) {
+                    if demand.formula == demand.source {
+                        inherited.insert((demand.source, child));
+                    } else {
+                        trace.record(demand.source, world, Choice::World(child))?;
+                    }
+                }
+                let needed = match known.get(&id) {
+                    Some(needed) => needed.clone(),
+                    None => reasons.against(demands.iter().map(|demand| demand.formula), layer, earlier)?,
+                };
+                pending.extend(needed.iter().map(|&lemma| (lemma, child)));
+                known.insert(id, needed);
+            }
+        }
+    }
+    // The calculus does not copy a box to a child: it is applied from the ancestor that has it.
+    let mut inherited: Vec<_> = inherited.into_iter().collect();
+    inherited.sort_unstable_by_key(|&(formula, world)| Reverse((world, formula)));
+    for (formula, world) in inherited {
+        if let (Some(choices), Some((parent, _))) =
+            (trace.choices.get(&(formula, world)).cloned(), trace.tree.parent(world))
+        {
+            choices.into_iter().try_for_each(|choice| trace.record(formula, parent, choice))?;
+        }
+    }
+    trace.finish(&search.answer)
+}
