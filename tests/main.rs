@@ -1,11 +1,16 @@
 //! The integration tests, as modules of one program so that they are linked once.
 
+mod agents;
+mod builtins;
 mod commands;
 mod conformance;
+mod defaults;
+mod denials;
 mod docs;
 mod embedding;
 mod evidence;
 mod examples;
+mod facts;
 mod fixtures;
 mod library;
 mod mprolog;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use mmlp_runtime::budget::{Budget, Exhausted};
 use mmlp_runtime::limits::SOURCE_BYTES;
-use mmlp_runtime::object::{MAGIC, Object};
+use mmlp_runtime::object::{MAGIC, Object, Stored};
 use mmlp_runtime::theory::Theory;
 
 use crate::CompileError;
@@ -52,12 +52,16 @@ impl Input {
             }
             Self::Object(object) => return Ok((*object, Diagnostics::default())),
         };
-        match crate::compile(theory, budget) {
-            Ok(object) => Ok((object, warnings)),
-            Err(CompileError::Exhausted(exhausted)) => Err(exhausted.into()),
-            Err(CompileError::TooLarge { place, limit }) => {
-                Err(Diagnostic::error(format!("the formula at {place} passes the limit on {limit}")).into())
-            }
+        Ok((compile(theory, budget)?, warnings))
+    }
+}
+
+fn compile(theory: Theory, budget: &Budget) -> Result<Object, ReadError> {
+    match crate::compile(theory, budget) {
+        Ok(object) => Ok(object),
+        Err(CompileError::Exhausted(exhausted)) => Err(exhausted.into()),
+        Err(CompileError::TooLarge { place, limit }) => {
+            Err(Diagnostic::error(format!("the formula at {place} passes the limit on {limit}")).into())
         }
     }
 }
@@ -87,9 +91,12 @@ pub fn object(name: &str, input: &mut dyn Read, length: u64, budget: &Budget) ->
     if length > budget.memory_left() as u64 {
         return Err(Exhausted::Memory.into());
     }
-    let object = Object::read(input, length)
+    let stored = Object::read_any(input, length)
         .map_err(|error| Diagnostic::error(format!("cannot load `{name}`: {error}")))?;
-    Ok(Input::Object(Box::new(object)))
+    Ok(Input::Object(match stored {
+        Stored::Current(object) => object,
+        Stored::Outdated(theory) => Box::new(compile(*theory, budget)?),
+    }))
 }
 
 fn open_either(path: &Path, budget: &Budget) -> Result<Input, ReadError> {

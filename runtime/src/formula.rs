@@ -3,6 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
+pub use crate::builtin::Builtin;
 use crate::name::Name;
 use crate::term::{TermId, Variable};
 
@@ -29,6 +30,9 @@ pub enum Formula<'a> {
     Exists(Variable, FormulaId),
     Box(Name, FormulaId),
     Diamond(Name, FormulaId),
+    /// The modality is a term with variables. A ground one is always a [name](crate::modality).
+    BoxOf(TermId, FormulaId),
+    DiamondOf(TermId, FormulaId),
 }
 
 impl<'a> Formula<'a> {
@@ -42,39 +46,10 @@ impl<'a> Formula<'a> {
             | Self::Forall(_, body)
             | Self::Exists(_, body)
             | Self::Box(_, body)
-            | Self::Diamond(_, body) => ([Some(body), None], &[]),
+            | Self::Diamond(_, body)
+            | Self::BoxOf(_, body)
+            | Self::DiamondOf(_, body) => ([Some(body), None], &[]),
         };
         pair.into_iter().flatten().chain(list.iter().copied())
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
-pub enum Builtin {
-    Same,
-    Different,
-    Is,
-    Less,
-    LessOrEqual,
-    Greater,
-    GreaterOrEqual,
-    Equal,
-    NotEqual,
-}
-
-impl Builtin {
-    pub const ALL: [Builtin; 9] = [
-        Self::Same,
-        Self::Different,
-        Self::Is,
-        Self::Less,
-        Self::LessOrEqual,
-        Self::Greater,
-        Self::GreaterOrEqual,
-        Self::Equal,
-        Self::NotEqual,
-    ];
-
-    pub fn symbol(self) -> &'static str {
-        ["=", "\\=", "is", "<", "=<", ">", ">=", "=:=", "=\\="][self as usize]
     }
 }

@@ -34,6 +34,9 @@ impl<'a> FreeVariables<'a> {
             }
             formula => {
                 formula.parts().for_each(|part| found.extend_from_slice(&deep(|| self.of(part))));
+                if let Formula::BoxOf(modality, _) | Formula::DiamondOf(modality, _) = formula {
+                    self.collect(modality, &mut found);
+                }
                 if let Formula::Forall(bound, _) | Formula::Exists(bound, _) = formula {
                     found.retain(|&variable| variable != bound);
                 }

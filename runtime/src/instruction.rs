@@ -89,7 +89,7 @@ pub fn outcomes(builtin: Builtin) -> Option<[bool; 3]> {
         Builtin::GreaterOrEqual => [false, true, true],
         Builtin::Equal => [false, true, false],
         Builtin::NotEqual => [true, false, true],
-        Builtin::Same | Builtin::Different | Builtin::Is => return None,
+        _ => return None,
     })
 }
 

@@ -6,15 +6,18 @@
 
 pub mod automaton;
 pub mod budget;
+pub mod builtin;
 pub mod clause;
 pub mod code;
 pub mod formula;
 pub mod free_variables;
 pub mod instruction;
 pub mod limits;
+pub mod modality;
 pub mod module;
 pub mod name;
 pub mod object;
+pub mod question;
 pub mod reference;
 pub mod syntax;
 pub mod term;

@@ -1,8 +1,9 @@
 //! Interned text: the names of constants, functions, predicates, variables and modalities.
 
+use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use hashbrown::HashTable;
 use serde::{Deserialize, Serialize};
@@ -13,6 +14,8 @@ use crate::spread;
 pub struct Name(pub u32);
 
 impl Name {
+    /// Stored names have lower numbers.
+    const FIRST_LATE: u32 = 1 << 29;
     pub const NIL: Name = Name(0);
     pub const CONS: Name = Name(1);
     pub const PLUS: Name = Name(2);
@@ -28,6 +31,40 @@ impl Name {
 
     /// The texts of the constants above. Every program's names begin with them.
     pub(crate) const RESERVED: [&str; 10] = ["[]", "[|]", "+", "-", "*", "//", "mod", "abs", "min", "max"];
+
+    /// Whether it was made while a query ran.
+    pub fn is_late(self) -> bool {
+        self.0 >= Self::FIRST_LATE
+    }
+}
+
+/// Names that any thread may add to.
+#[derive(Default)]
+pub(crate) struct LateNames {
+    texts: boxcar::Vec<Arc<str>>,
+    index: Mutex<HashMap<Arc<str>, Name>>,
+}
+
+impl LateNames {
+    fn index(&self) -> MutexGuard<'_, HashMap<Arc<str>, Name>> {
+        self.index.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn find(&self, text: &str) -> Option<Name> {
+        if self.texts.is_empty() { None } else { self.index().get(text).copied() }
+    }
+
+    pub fn intern(&self, text: &str) -> Name {
+        let mut index = self.index();
+        index.get(text).copied().unwrap_or_else(|| {
+            let text = Arc::<str>::from(text);
+            *index.entry(text.clone()).or_insert(Name(Name::FIRST_LATE + self.texts.push(text) as u32))
+        })
+    }
+
+    pub fn text(&self, name: Name) -> &str {
+        &self.texts[(name.0 - Name::FIRST_LATE) as usize]
+    }
 }
 
 /// One layer's names, back to back.

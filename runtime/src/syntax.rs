@@ -5,8 +5,10 @@
 
 use std::sync::Arc;
 
-use crate::formula::{Builtin, Formula, FormulaId};
-use crate::name::{Name, Names};
+use crate::builtin::{Builtin, QuestionId};
+use crate::formula::{Formula, FormulaId};
+use crate::name::{LateNames, Name, Names};
+use crate::question::Question;
 use crate::term::{Term, TermId, Variable};
 
 /// Records of varying length: a head word and a run of operand words each.
@@ -44,6 +46,7 @@ pub(crate) struct Counts {
     pub integers: u32,
     pub compounds: u32,
     pub formulas: u32,
+    pub questions: u32,
 }
 
 pub struct Syntax {
@@ -55,6 +58,10 @@ pub struct Syntax {
     pub(crate) integers: Vec<i64>,
     pub(crate) compounds: Records,
     pub(crate) formulas: Records,
+    pub(crate) questions: Vec<Question>,
+    late: Arc<LateNames>,
+    /// Whether the late names are those of the base, which may add more at any time.
+    shares_late: bool,
 }
 
 /// The head words of formula records. An atom has no record: its id is its term's.
@@ -71,6 +78,9 @@ pub(crate) mod head {
     pub const BOX: u32 = 9;
     pub const DIAMOND: u32 = 10;
     pub const FIRST_BUILTIN: u32 = 11;
+    /// These two lie in a gap among the codes of built-ins.
+    pub const BOX_OF: u32 = 32;
+    pub const DIAMOND_OF: u32 = 33;
 }
 
 /// The tag of a formula id that has a record. No atom's term has it.
@@ -96,12 +106,20 @@ impl Syntax {
             integers: Vec::new(),
             compounds: Records::default(),
             formulas: Records::default(),
+            questions: Vec::new(),
+            late: Arc::default(),
+            shares_late: false,
         }
     }
 
     /// A new layer in which every id of `base` keeps its meaning.
     pub fn over(base: Arc<Syntax>) -> Self {
         Self { below: base.counts(), base: Some(base), ..Self::empty() }
+    }
+
+    /// A layer for a query that a running query asks. The two agree on every name, late ones too.
+    pub fn within(base: Arc<Syntax>) -> Self {
+        Self { late: base.late.clone(), shares_late: true, ..Self::over(base) }
     }
 
     pub(crate) fn counts(&self) -> Counts {
@@ -111,6 +129,7 @@ impl Syntax {
             integers: self.below.integers + self.integers.len() as u32,
             compounds: self.below.compounds + self.compounds.len(),
             formulas: self.below.formulas + self.formulas.len(),
+            questions: self.below.questions + self.questions.len() as u32,
         }
     }
 
@@ -131,15 +150,30 @@ impl Syntax {
     }
 
     pub fn find_name(&self, text: &str) -> Option<Name> {
+        self.find_stored_name(text).or_else(|| self.late.find(text))
+    }
+
+    fn find_stored_name(&self, text: &str) -> Option<Name> {
         let own = self.names.find(text).map(|position| Name(self.below.names + position));
-        own.or_else(|| self.base.as_ref()?.find_name(text))
+        own.or_else(|| self.base.as_ref()?.find_stored_name(text))
+    }
+
+    /// A name made while a query runs. It has a meaning only in this layer and those [within](Self::within) it.
+    pub fn intern_late(&self, text: &str) -> Name {
+        self.find_stored_name(text).unwrap_or_else(|| self.late.intern(text))
     }
 
     pub fn intern(&mut self, text: &str) -> Name {
+        if self.shares_late {
+            return self.intern_late(text);
+        }
         self.find_name(text).unwrap_or_else(|| Name(self.below.names + self.names.push(text)))
     }
 
     pub fn text(&self, name: Name) -> &str {
+        if name.is_late() {
+            return self.late.text(name);
+        }
         let (layer, position) = self.locate(name.0, |below| below.names);
         layer.names.get(position)
     }
@@ -153,6 +187,35 @@ impl Syntax {
     pub fn variable_name(&self, variable: Variable) -> Name {
         let (layer, position) = self.locate(variable.0, |below| below.variables);
         Name(layer.variables[position as usize])
+    }
+
+    pub fn add_question(&mut self, question: Question) -> QuestionId {
+        self.questions.push(question);
+        QuestionId(self.question_count() - 1)
+    }
+
+    pub fn question_count(&self) -> u32 {
+        self.counts().questions
+    }
+
+    pub fn question(&self, id: QuestionId) -> &Question {
+        let (layer, position) = self.locate(id.0, |below| below.questions);
+        &layer.questions[position as usize]
+    }
+
+    /// The list of these items.
+    pub fn add_list(&mut self, items: &[TermId]) -> TermId {
+        let cons = |tail, &item| self.add_term(Term::Apply(Name::CONS, &[item, tail]));
+        items.iter().rev().fold(TermId::constant(Name::NIL), cons)
+    }
+
+    /// The items of a list, as far as it is one.
+    pub fn items(&self, mut list: TermId) -> impl Iterator<Item = TermId> {
+        std::iter::from_fn(move || {
+            let Term::Apply(Name::CONS, &[item, tail]) = self.term(list) else { return None };
+            list = tail;
+            Some(item)
+        })
     }
 
     pub fn add_term(&mut self, term: Term) -> TermId {
@@ -211,7 +274,7 @@ impl Syntax {
             Formula::True => (head::TRUE, &[]),
             Formula::False => (head::FALSE, &[]),
             Formula::Builtin(builtin, left, right) => {
-                (head::FIRST_BUILTIN + builtin as u32, &[left.0, right.0])
+                (head::FIRST_BUILTIN + builtin.code(), &[left.0, right.0])
             }
             Formula::Not(body) => (head::NOT, &[body.0]),
             Formula::And(parts) => (head::AND, bytemuck::cast_slice(parts)),
@@ -220,6 +283,8 @@ impl Syntax {
             Formula::Iff(left, right) => (head::IFF, &[left.0, right.0]),
             Formula::Forall(variable, body) => (head::FORALL, &[variable.0, body.0]),
             Formula::Exists(variable, body) => (head::EXISTS, &[variable.0, body.0]),
+            Formula::BoxOf(modality, body) => (head::BOX_OF, &[modality.0, body.0]),
+            Formula::DiamondOf(modality, body) => (head::DIAMOND_OF, &[modality.0, body.0]),
             Formula::Box(modality, body) => (head::BOX, &[modality.0, body.0]),
             Formula::Diamond(modality, body) => (head::DIAMOND, &[modality.0, body.0]),
         };
@@ -244,10 +309,12 @@ impl Syntax {
             head::IFF => Formula::Iff(part(0), part(1)),
             head::FORALL => Formula::Forall(Variable(words[0]), part(1)),
             head::EXISTS => Formula::Exists(Variable(words[0]), part(1)),
+            head::BOX_OF => Formula::BoxOf(TermId(words[0]), part(1)),
+            head::DIAMOND_OF => Formula::DiamondOf(TermId(words[0]), part(1)),
             head::BOX => Formula::Box(Name(words[0]), part(1)),
             head::DIAMOND => Formula::Diamond(Name(words[0]), part(1)),
             _ => {
-                let builtin = Builtin::ALL[(kind - head::FIRST_BUILTIN) as usize];
+                let builtin = Builtin::from_code(kind - head::FIRST_BUILTIN).expect("records are checked");
                 Formula::Builtin(builtin, TermId(words[0]), TermId(words[1]))
             }
         }

@@ -1,11 +1,13 @@
 //! A program and a query as the readers leave them (paper, section 2.5).
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 
 use crate::formula::FormulaId;
 use crate::module::Module;
+use crate::name::Name;
 use crate::syntax::Syntax;
 use crate::term::Variable;
 
@@ -30,6 +32,8 @@ pub struct Theory {
     pub files: Vec<String>,
     /// The goal of a problem file: closed, and asked when no query is given.
     pub conjecture: Option<Conjecture>,
+    /// The predicates that `:- table` names, with their arities.
+    pub tabled: BTreeSet<(Name, u16)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, serde::Serialize, serde::Deserialize)]

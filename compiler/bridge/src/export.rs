@@ -118,6 +118,7 @@ impl<'a> Exporter<'a> {
             Formula::Exists(variable, _) => Target::Exists(self.variable(variable), parts[0]),
             Formula::Box(modality, _) => Target::Box(self.text(modality), parts[0]),
             Formula::Diamond(modality, _) => Target::Diamond(self.text(modality), parts[0]),
+            Formula::BoxOf(_, _) | Formula::DiamondOf(_, _) => todo!(),
         };
         let exported = self.add_formula(formula);
         self.exported.insert(id, exported);

@@ -180,6 +180,7 @@ impl<'a> Clausifier<'a> {
             Formula::Box(modality, body) | Formula::Diamond(modality, body) => {
                 self.some_world(id, modality, (body, holds), place)
             }
+            Formula::BoxOf(_, _) | Formula::DiamondOf(_, _) => todo!(),
         })
     }
 

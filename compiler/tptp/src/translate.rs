@@ -95,7 +95,7 @@ impl<'a> Translator<'a> {
         axioms.state("(equality axioms)", &mut files, &mut self.statements);
         let module = axioms.module();
         let (syntax, conjecture) = (Arc::new(self.builder.syntax), Some(Conjecture { formula, stated }));
-        Ok(Theory { syntax, module, statements: self.statements, files, conjecture })
+        Ok(Theory { syntax, module, statements: self.statements, files, conjecture, ..Theory::default() })
     }
 
     fn formula(&mut self, tree: &Tree<'a>) -> Result<FormulaId, Fault> {

@@ -20,13 +20,20 @@ use crate::theory::Theory;
 use sections::{Reader, Writer};
 
 pub const MAGIC: [u8; 8] = *b"\x89MMO\r\n\x1a\n";
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 const MANY_STATEMENTS: usize = 100_000;
 
 pub struct Object {
     pub theory: Theory,
     pub automata: Automata,
     pub program: Program,
+}
+
+/// What a file holds.
+pub enum Stored {
+    Current(Box<Object>),
+    /// The formulas of an older format, to be compiled again.
+    Outdated(Box<Theory>),
 }
 
 #[derive(Debug)]
@@ -64,7 +71,7 @@ pub(crate) fn require(condition: bool, fault: &'static str) -> Checked {
 impl Object {
     /// The theory's syntax must be a single layer.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Theory { syntax, module, statements, files, conjecture } = &self.theory;
+        let Theory { syntax, module, statements, files, conjecture, tabled } = &self.theory;
         assert_eq!(syntax.name_count(), syntax.names.len(), "a program's syntax has one layer");
         let mut sections = Writer::new(out)?;
         sections.array(syntax.names.text.as_bytes())?;
@@ -76,7 +83,7 @@ impl Object {
             sections.array(&records.operands)?;
         }
         sections.array(statements)?;
-        sections.value(&(files, conjecture, module, &self.automata))?;
+        sections.value(&(files, conjecture, module, tabled, &syntax.questions, &self.automata))?;
         sections.array(&self.program.rows)?;
         sections.value(&self.program)?;
         sections.finish()
@@ -84,7 +91,16 @@ impl Object {
 
     /// Reads and verifies an object of `length` bytes.
     pub fn read(input: &mut dyn Read, length: u64) -> Result<Object, LoadError> {
+        match Self::read_any(input, length)? {
+            Stored::Current(object) => Ok(*object),
+            Stored::Outdated(_) => Err(LoadError::Damaged("its code has an older format")),
+        }
+    }
+
+    /// The same for an object of any released format.
+    pub fn read_any(input: &mut dyn Read, length: u64) -> Result<Stored, LoadError> {
         let mut sections = Reader::new(input, length)?;
+        let version = sections.version;
         let mut syntax = Syntax::empty();
         let text = sections.array()?;
         syntax.names.ends = sections.array()?;
@@ -100,11 +116,28 @@ impl Object {
         sections.finish()?;
 
         syntax.names.text = String::from_utf8(text).map_err(|_| LoadError::Damaged("a name is not UTF-8"))?;
-        let (files, conjecture, module, automata) = sections::decode(&description)?;
-        let theory = Theory { syntax: Arc::new(syntax), module, statements, files, conjecture };
+        if version == 1 {
+            // Format 1 has automata after these, which are built again.
+            let ((files, conjecture, module), _) = postcard::take_from_bytes(&description)
+                .map_err(|_| LoadError::Damaged("a section cannot be decoded"))?;
+            let theory = Theory {
+                syntax: Arc::new(syntax),
+                module,
+                statements,
+                files,
+                conjecture,
+                ..Theory::default()
+            };
+            let checked = shapes::verify(&theory.syntax).and_then(|()| scopes::verify(&theory));
+            checked.and_then(|()| modal::verify_module(&theory)).map_err(LoadError::Damaged)?;
+            return Ok(Stored::Outdated(Box::new(theory)));
+        }
+        let (files, conjecture, module, tabled, questions, automata) = sections::decode(&description)?;
+        syntax.questions = questions;
+        let theory = Theory { syntax: Arc::new(syntax), module, statements, files, conjecture, tabled };
         let object = Object { theory, automata, program: Program { rows, ..sections::decode(&code)? } };
         object.verify().map_err(LoadError::Damaged)?;
-        Ok(object)
+        Ok(Stored::Current(Box::new(object)))
     }
 
     /// The checks of formulas and of code rely only on the shapes, so a large object runs them side by side.

@@ -8,11 +8,17 @@ use crate::limits::AUTOMATON_STATES;
 use crate::name::Name;
 use crate::theory::Theory;
 
-pub fn verify(theory: &Theory, automata: &Automata) -> Checked {
-    let mut modalities: BTreeSet<Name> = theory.module.modalities();
+pub fn verify_module(theory: &Theory) -> Checked {
+    let modalities: BTreeSet<Name> = theory.module.modalities();
     let names = theory.syntax.name_count();
     require(modalities.iter().all(|modality| modality.0 < names), "a modality has no name")?;
-    require(modalities.insert(Name::EVERYWHERE), "a scheme names `*`")?;
+    require(!modalities.contains(&Name::EVERYWHERE), "a scheme names `*`")
+}
+
+pub fn verify(theory: &Theory, automata: &Automata) -> Checked {
+    verify_module(theory)?;
+    let mut modalities = theory.module.modalities();
+    modalities.insert(Name::EVERYWHERE);
     require(automata.recognisers.keys().eq(&modalities), "the automata are not those of the module")?;
 
     let mut is_modality = vec![false; modalities.last().map_or(0, |last| last.0 as usize + 1)];

@@ -112,7 +112,10 @@ impl Walk<'_> {
                 require(before == Binder::NotMet, "a variable is bound twice")?;
                 self.steps.push(Step::Close(variable));
             }
-            Formula::Box(..) | Formula::Diamond(..) => {
+            Formula::Box(..) | Formula::Diamond(..) | Formula::BoxOf(..) | Formula::DiamondOf(..) => {
+                if let Formula::BoxOf(modality, _) | Formula::DiamondOf(modality, _) = formula {
+                    self.term(modality)?;
+                }
                 let before = std::mem::replace(&mut self.met[TermId(id.0).payload() as usize], true);
                 require(!before, "a modal formula is shared")?;
             }

@@ -54,18 +54,19 @@ pub struct Reader<'a> {
     input: &'a mut dyn Read,
     /// The bytes not yet read. No allocation is larger.
     left: u64,
+    pub version: u32,
     checksum: Hasher,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(input: &'a mut dyn Read, length: u64) -> Result<Self, LoadError> {
-        let mut reader = Self { input, left: length, checksum: Hasher::new() };
+        let mut reader = Self { input, left: length, version: 0, checksum: Hasher::new() };
         if length < MAGIC.len() as u64 || reader.fixed()? != MAGIC {
             return Err(LoadError::NotAnObject);
         }
         match u32::from_le_bytes(reader.fixed()?) {
             0 => Err(LoadError::Damaged("there is no format 0")),
-            VERSION => Ok(reader),
+            version @ 1..=VERSION => Ok(Self { version, ..reader }),
             newer => Err(LoadError::NewerVersion(newer)),
         }
     }

@@ -79,8 +79,12 @@ fn is_formula_record(kind: u32, operands: &[u32], counts: &Counts) -> bool {
         | (head::IMPLIES | head::IFF, [_, _]) => operands.iter().all(|&part| is_formula(part, counts)),
         (head::FORALL | head::EXISTS, &[bound, body]) => bound < counts.variables && is_formula(body, counts),
         (head::BOX | head::DIAMOND, &[modality, body]) => modality < counts.names && is_formula(body, counts),
+        (head::BOX_OF | head::DIAMOND_OF, &[modality, body]) => {
+            is_term(modality, counts) && is_formula(body, counts)
+        }
         (head::FIRST_BUILTIN.., &[left, right]) => {
-            ((kind - head::FIRST_BUILTIN) as usize) < Builtin::ALL.len()
+            Builtin::from_code(kind - head::FIRST_BUILTIN)
+                .is_some_and(|builtin| !matches!(builtin, Builtin::Question(id) if id.0 >= counts.questions))
                 && is_term(left, counts)
                 && is_term(right, counts)
         }

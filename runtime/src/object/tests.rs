@@ -28,6 +28,7 @@ fn object(build: impl FnOnce(&mut Syntax, Name) -> Vec<FormulaId>) -> Object {
             statements,
             files: vec!["a.mml".into()],
             conjecture,
+            ..Theory::default()
         },
         automata: Automata { recognisers: recognisers.into() },
         program: Default::default(),
@@ -107,8 +108,8 @@ fn every_flipped_bit_is_refused() {
 #[test]
 fn a_newer_version_is_named() {
     let mut written = bytes(&sample());
-    written[MAGIC.len()] = 2;
-    assert!(matches!(load(&written), Err(LoadError::NewerVersion(2))));
+    written[MAGIC.len()] = 3;
+    assert!(matches!(load(&written), Err(LoadError::NewerVersion(3))));
 }
 
 #[test]

@@ -8,6 +8,7 @@ use mmlp_runtime::instruction::{Operator, outcomes};
 use mmlp_runtime::limits::{MAX_INTEGER, MIN_INTEGER};
 use mmlp_runtime::name::Name;
 
+use super::code::{Position, fixed};
 use super::constraints::Constraint;
 use super::state::Machine;
 use super::store::{Cell, Kind, Level};
@@ -57,6 +58,11 @@ impl Machine<'_> {
     #[inline(never)]
     pub fn ask(&mut self, builtin: Builtin, left: Cell, right: Cell) -> bool {
         self.post_now(Constraint::Builtin(builtin, left, right))
+    }
+
+    /// Gives where to go on. `next` is the op after this one.
+    pub fn enter_builtin(&mut self, builtin: Builtin, left: Cell, right: Cell, next: Position) -> Position {
+        if self.ask(builtin, left, right) { next } else { fixed::FAIL }
     }
 
     pub fn ask_different(&mut self, left: Cell, right: Cell) -> bool {

@@ -42,7 +42,7 @@ impl Machine<'_> {
     pub fn encode(&mut self, constraint: Constraint) -> Cell {
         match constraint {
             Constraint::Builtin(builtin, left, right) => {
-                self.store.record(BUILTIN, &[WAITING, left, right, Cell::number(builtin as usize)])
+                self.store.record(BUILTIN, &[WAITING, left, right, Cell::number(builtin.code() as usize)])
             }
             Constraint::Exists(Ends { source, target, path }) => {
                 self.store.record(EXISTS, &[WAITING, source, target, path])
@@ -62,7 +62,11 @@ impl Machine<'_> {
     pub fn decode(&self, record: Cell) -> Option<Constraint> {
         let [state, source, target, path] = self.store.fields(record);
         (state == WAITING).then(|| match self.store.functor(record).id() {
-            BUILTIN => Constraint::Builtin(Builtin::ALL[path.value() as usize], source, target),
+            BUILTIN => Constraint::Builtin(
+                Builtin::from_code(path.value() as u32).expect("`encode` wrote it"),
+                source,
+                target,
+            ),
             EXISTS => Constraint::Exists(Ends { source, target, path }),
             _ => {
                 let [.., language, detours] = self.store.fields::<6>(record);

@@ -210,6 +210,9 @@ impl<'a> Machine<'a> {
                 memory.set(target, memory.get(self.store.special(Special::Answers).address() + 1 + number));
                 next
             }
+            Native::Ask(builtin, left, right) => {
+                self.enter_builtin(builtin, memory.load(left), memory.load(right), next)
+            }
             Native::Different(left, right) => {
                 go_on(self.ask_different(memory.load(left), memory.load(right)))
             }

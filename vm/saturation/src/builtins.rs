@@ -80,6 +80,7 @@ pub fn decide(terms: &Terms, builtin: Builtin, left: Term, right: Term) -> Optio
             Builtin::GreaterOrEqual => left >= right,
             Builtin::Is | Builtin::Equal | Builtin::Same => left == right,
             Builtin::NotEqual | Builtin::Different => left != right,
+            Builtin::Library(_) | Builtin::Question(_) => todo!(),
         }),
         (Value::NotANumber, _) | (_, Value::NotANumber) => Some(false),
         _ => None,

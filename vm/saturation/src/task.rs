@@ -214,6 +214,9 @@ impl Reader<'_> {
                 let formula = self.formulas.boxed(self.frame.modality(name), parts[0].signed(universal));
                 self.remember(id, formula.signed(universal))
             }
+            mmlp_runtime::formula::Formula::BoxOf(_, _) | mmlp_runtime::formula::Formula::DiamondOf(_, _) => {
+                todo!()
+            }
         };
         Ok(formula)
     }

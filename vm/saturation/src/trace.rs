@@ -178,6 +178,9 @@ impl Writer<'_> {
             }
             Source::Box(_, body) => self.follow(id, positive, positive, world, None, body),
             Source::Diamond(_, body) => self.follow(id, positive, !positive, world, None, body),
+            mmlp_runtime::formula::Formula::BoxOf(_, _) | mmlp_runtime::formula::Formula::DiamondOf(_, _) => {
+                todo!()
+            }
         })
     }
 

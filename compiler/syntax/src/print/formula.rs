@@ -123,6 +123,9 @@ impl Printer<'_> {
             Formula::Implies(left, right) => self.joined(&[left, right], " -> ", Level::Or, Level::Implies),
             Formula::Iff(left, right) => self.joined(&[left, right], " <-> ", Level::Implies, Level::Implies),
             Formula::Forall(..) | Formula::Exists(..) => self.quantified(formula),
+            mmlp_runtime::formula::Formula::BoxOf(_, _) | mmlp_runtime::formula::Formula::DiamondOf(_, _) => {
+                todo!()
+            }
         }
     }
 

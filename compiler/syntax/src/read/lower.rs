@@ -352,6 +352,7 @@ fn stated_builtin(builtin: Builtin, polarity: Polarity, span: Span) -> Fault {
         Builtin::LessOrEqual => Builtin::Greater,
         Builtin::Greater => Builtin::LessOrEqual,
         Builtin::GreaterOrEqual => Builtin::Less,
+        Builtin::Library(_) | Builtin::Question(_) => todo!(),
     };
     let (symbol, opposite) = (builtin.symbol(), opposite.symbol());
     span.fault(format!("the built-in `{symbol}` can be asked, but here it would be stated")).help(

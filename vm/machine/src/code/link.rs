@@ -249,7 +249,8 @@ impl Machine<'_> {
                     .map(|holds| holds.iter().rev().fold(0, |bits, &holds| bits << 1 | u8::from(holds)))
                 {
                     Some(outcomes) => Op::Compare { builtin, outcomes, left, right },
-                    None => Op::Native(Native::Different(left, right)),
+                    None if builtin == Builtin::Different => Op::Native(Native::Different(left, right)),
+                    None => Op::Native(Native::Ask(builtin, left, right)),
                 }
             }
             Instruction::Certify { modality, source, target } => {

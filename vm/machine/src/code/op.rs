@@ -169,6 +169,8 @@ pub enum Native {
         number: u32,
     },
     Different(Address, Address),
+    /// Any built-in that has no op of its own.
+    Ask(Builtin, Address, Address),
     Certify {
         language: Language,
         source: Address,

@@ -1,0 +1,1 @@
+//! Modalities as terms.

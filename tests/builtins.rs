@@ -1,0 +1,1 @@
+//! The built-ins, in both engines and the kernel.

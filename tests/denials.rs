@@ -1,0 +1,1 @@
+//! The reasons for a "no", and answers that rest on a contradiction.
