@@ -17,6 +17,7 @@ pub mod modality;
 pub mod module;
 pub mod name;
 pub mod object;
+pub mod platform;
 pub mod question;
 pub mod reference;
 pub mod syntax;
