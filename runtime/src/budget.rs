@@ -1,12 +1,18 @@
 //! The time and memory that one query may use, shared by every phase and thread that works on it.
+//!
+//! Work is also counted in *steps*, each about as long as a look-up in a hash table. The clock only ever ends
+//! a query. Whatever shares out turns goes by steps, so that a run repeats.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use crate::platform::Instant;
 
 /// Why work stopped before it was done.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Exhausted {
+    /// The deadline has passed, or an [allowance](Budget::allowing) of steps is spent.
     Time,
     Memory,
     /// The caller cancelled, or the query was settled elsewhere.
@@ -24,6 +30,8 @@ struct Shared {
     memory: usize,
     used: AtomicUsize,
     peak: AtomicUsize,
+    allowance: u64,
+    steps: AtomicU64,
     cancelled: AtomicBool,
 }
 
@@ -39,7 +47,7 @@ struct Clock {
 
 impl Budget {
     pub fn new(deadline: Option<Instant>, memory: usize) -> Self {
-        Self::under(None, Arc::new(Clock { deadline, ..Clock::default() }), memory)
+        Self::under(None, Arc::new(Clock { deadline, ..Clock::default() }), memory, u64::MAX)
     }
 
     /// A timeout too long for the clock is none.
@@ -54,12 +62,17 @@ impl Budget {
     /// A share of this budget with at most `memory` bytes. It ends when this one does, and can be
     /// cancelled alone.
     pub fn child(&self, memory: usize) -> Self {
-        Self::under(Some(self.clone()), self.0.clock.clone(), memory.min(self.0.memory))
+        Self::under(Some(self.clone()), self.0.clock.clone(), memory.min(self.0.memory), u64::MAX)
     }
 
-    fn under(parent: Option<Budget>, clock: Arc<Clock>, memory: usize) -> Self {
-        let (used, peak, cancelled) = Default::default();
-        Self(Arc::new(Shared { parent, clock, memory, used, peak, cancelled }))
+    /// A share of this budget that also ends once it has counted more than `steps`.
+    pub fn allowing(&self, steps: u64) -> Self {
+        Self::under(Some(self.clone()), self.0.clock.clone(), self.0.memory, steps)
+    }
+
+    fn under(parent: Option<Budget>, clock: Arc<Clock>, memory: usize, allowance: u64) -> Self {
+        let (used, peak, steps, cancelled) = Default::default();
+        Self(Arc::new(Shared { parent, clock, memory, used, peak, allowance, steps, cancelled }))
     }
 
     /// This budget, then those it is a share of.
@@ -87,6 +100,25 @@ impl Budget {
         self.0.peak.load(Relaxed)
     }
 
+    /// The steps counted here and in the shares of this budget.
+    pub fn steps(&self) -> u64 {
+        self.0.steps.load(Relaxed)
+    }
+
+    /// `u64::MAX` unless there is an allowance.
+    pub fn steps_left(&self) -> u64 {
+        let limited = self.lineage().filter(|shared| shared.allowance < u64::MAX);
+        let left = limited.map(|shared| shared.allowance.saturating_sub(shared.steps.load(Relaxed)));
+        left.min().unwrap_or(u64::MAX)
+    }
+
+    /// Counts a stretch of work. Short steps are cheaper to count on a [`Meter`].
+    pub fn spend(&self, steps: u64) {
+        for shared in self.lineage() {
+            shared.steps.fetch_add(steps, Relaxed);
+        }
+    }
+
     pub fn cancel(&self) {
         self.0.cancelled.store(true, Relaxed);
     }
@@ -109,7 +141,9 @@ impl Budget {
         }
         if self.lineage().any(|shared| shared.cancelled.load(Relaxed)) {
             Err(Exhausted::Cancelled)
-        } else if self.deadline().is_some_and(|deadline| Instant::now() >= deadline) {
+        } else if self.lineage().any(|shared| shared.steps.load(Relaxed) > shared.allowance)
+            || self.deadline().is_some_and(|deadline| Instant::now() >= deadline)
+        {
             Err(Exhausted::Time)
         } else {
             Ok(())
@@ -117,7 +151,7 @@ impl Budget {
     }
 
     pub fn meter(&self) -> Meter {
-        Meter { budget: self.clone(), bytes: 0 }
+        Meter { budget: self.clone(), bytes: 0, kept: 0, steps: 0, reported: 0 }
     }
 
     fn take(&self, bytes: usize) -> Result<(), Exhausted> {
@@ -139,33 +173,89 @@ impl Budget {
     }
 }
 
-/// One worker's share of the memory, given back when it is dropped.
+/// One worker's steps, and its share of the memory, which is given back when it is dropped.
 #[derive(Debug)]
 pub struct Meter {
     budget: Budget,
+    /// What the budget has granted.
     bytes: usize,
+    /// The same, with what has been kept since.
+    kept: usize,
+    steps: u64,
+    /// The steps that the budget knows of.
+    reported: u64,
 }
 
 impl Meter {
+    const STEPS_BETWEEN_POLLS: u64 = 256;
+    const BYTES_BETWEEN_POLLS: usize = 1 << 16;
+
     pub fn budget(&self) -> &Budget {
         &self.budget
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.kept
+    }
+
+    #[inline]
+    fn is_due_after(&mut self, steps: u64) -> bool {
+        self.steps += steps;
+        self.steps - self.reported >= Self::STEPS_BETWEEN_POLLS
+    }
+
+    #[inline]
+    pub fn step(&mut self) -> Result<(), Exhausted> {
+        self.spend(1)
+    }
+
+    #[inline]
+    pub fn spend(&mut self, steps: u64) -> Result<(), Exhausted> {
+        if self.is_due_after(steps) { self.hold(self.kept) } else { Ok(()) }
+    }
+
+    /// Counts a step after which this worker holds `bytes` more.
+    #[inline]
+    pub fn keep(&mut self, bytes: usize) -> Result<(), Exhausted> {
+        self.kept = self.kept.saturating_add(bytes);
+        let is_due = self.is_due_after(1) || self.kept - self.bytes > Self::BYTES_BETWEEN_POLLS;
+        if is_due { self.hold(self.kept) } else { Ok(()) }
+    }
+
+    /// Counts a step that allocates. Now and then `bytes` is asked for all that this worker holds.
+    #[inline]
+    pub fn grow(&mut self, bytes: impl FnOnce() -> usize) -> Result<(), Exhausted> {
+        if self.is_due_after(1) { self.hold(bytes()) } else { Ok(()) }
     }
 
     /// Declares that this worker now holds, or is about to hold, `bytes` in all. Checks the time too.
     /// A refused increase is not recorded.
     pub fn hold(&mut self, bytes: usize) -> Result<(), Exhausted> {
+        self.report();
+        self.kept = self.bytes;
         if bytes > self.bytes {
             self.budget.take(bytes - self.bytes)?;
-        } else {
+        } else if bytes < self.bytes {
             self.budget.give_back(self.bytes - bytes);
         }
-        self.bytes = bytes;
+        (self.bytes, self.kept) = (bytes, bytes);
         self.budget.check()
+    }
+
+    fn report(&mut self) {
+        if self.steps > self.reported {
+            self.budget.spend(self.steps - std::mem::replace(&mut self.reported, self.steps));
+        }
     }
 }
 
 impl Drop for Meter {
     fn drop(&mut self) {
+        self.report();
         self.budget.give_back(self.bytes);
     }
 }
@@ -198,6 +288,27 @@ mod tests {
         assert_eq!(inner.hold(30), Ok(()));
         drop((outer, inner));
         assert_eq!((parent.memory_left(), child.memory_left(), parent.peak_memory()), (100, 50, 100));
+    }
+
+    #[test]
+    fn an_allowance_ends_its_own_share_and_is_charged_to_the_parent() {
+        let parent = Budget::unlimited();
+        let share = parent.allowing(1000).child(usize::MAX);
+        let mut meter = share.meter();
+        assert_eq!((meter.spend(1000), share.steps_left()), (Ok(()), 0));
+        assert_eq!(meter.spend(300), Err(Exhausted::Time));
+        meter.step().ok();
+        drop(meter);
+        assert_eq!((parent.check(), parent.steps(), parent.steps_left()), (Ok(()), 1301, u64::MAX));
+    }
+
+    #[test]
+    fn small_allocations_add_up_and_a_large_one_is_refused_at_once() {
+        let budget = Budget::new(None, 1 << 20);
+        assert_eq!(budget.meter().keep(2 << 20), Err(Exhausted::Memory));
+        let mut meter = budget.meter();
+        let granted = (0..).take_while(|_| meter.keep(64).is_ok()).count();
+        assert!(((1 << 14)..=(1 << 14) + 256).contains(&granted), "{granted}");
     }
 
     #[test]

@@ -5,7 +5,10 @@
 
 pub mod answer;
 pub mod countermodel;
+mod ending;
 mod problem;
+pub mod question;
 pub mod refutation;
 
-pub use problem::{Board, Ending, Problem, Statistics};
+pub use ending::Ending;
+pub use problem::{Board, Problem, Statistics};

@@ -1,10 +1,11 @@
 //! What the machine and the saturation engine are given, and what they report.
 
-use mmlp_runtime::budget::{Budget, Exhausted};
+use mmlp_runtime::budget::Budget;
 use mmlp_runtime::object::Object;
 use mmlp_runtime::theory::{Query, Statement};
 
-use crate::answer::Answer;
+use crate::answer::{Answer, Token};
+use crate::question::Oracle;
 use crate::refutation::Refutation;
 
 #[derive(Clone, Copy)]
@@ -25,10 +26,18 @@ impl<'a> Problem<'a> {
 
 /// The answers so far, shared by the engines. It cancels the budget once no more are wanted: at the
 /// limit, or when an answer covers every possible one.
-pub trait Board: Sync {
+pub trait Board {
     /// Records a correct answer, unless an earlier one covers it. Says whether it was new.
     /// May block until the caller has taken the answer.
     fn offer(&self, answer: Answer, refutation: Option<Refutation>) -> bool;
+
+    /// Records `count` ground answers, given back to back, that differ from each other and from those of every
+    /// earlier batch. They are not hashed unless single answers are offered too. Not for use with evidence.
+    fn offer_distinct(&self, tokens: &[Token], count: usize) {
+        for answer in crate::answer::split(tokens, count) {
+            self.offer(Answer(answer.to_vec()), None);
+        }
+    }
 
     /// Whether `answer` is an instance of a recorded one.
     fn covers(&self, answer: &Answer) -> bool;
@@ -36,26 +45,20 @@ pub trait Board: Sync {
     /// The recorded answers from position `start` on.
     fn answers_from(&self, start: usize) -> Vec<Answer>;
 
-    /// Called by the machine about once a millisecond, with its figures so far.
+    /// Called by the machine after each turn, with its figures so far. On one thread, the saturation engine
+    /// takes its own turns in here.
     fn progress(&self, statistics: &Statistics);
-}
 
-/// How an engine's run ended.
-#[derive(Clone, PartialEq, Eq, Debug)]
-pub enum Ending {
-    /// Every correct answer is an instance of one on the board.
-    Complete,
-    Exhausted(Exhausted),
-    /// The search ended, but left a built-in waiting for its arguments.
-    Waiting,
-    /// The engine has no means of settling this query.
-    GaveUp,
-    /// An error in the program: overflow, division by zero, or a limit passed.
-    Error(String),
+    /// Where to send a question that the engine cannot settle by itself.
+    fn oracle(&self) -> Option<&dyn Oracle> {
+        None
+    }
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
 pub struct Statistics {
+    /// All the work so far, in the budget's steps. The driver counts them there, and shares out turns by them.
+    pub steps: u64,
     pub inferences: u64,
     pub choice_points: u64,
     pub certificate_lookups: u64,
