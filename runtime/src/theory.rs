@@ -46,7 +46,7 @@ pub struct Conjecture {
 
 pub struct Query {
     /// A layer over the theory's syntax. Use it for the theory's formulas too.
-    pub syntax: Syntax,
+    pub syntax: Arc<Syntax>,
     /// Its free variables are those of `answers` and `rigid`.
     pub formula: FormulaId,
     pub answers: Vec<Variable>,

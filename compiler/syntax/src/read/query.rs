@@ -60,7 +60,7 @@ pub fn read_query(theory: &Theory, request: &QueryText, budget: &Budget) -> Resu
         ))
         .into());
     }
-    let query = Query { syntax, formula, answers, rigid, assumptions };
+    let query = Query { syntax: syntax.into(), formula, answers, rigid, assumptions };
     if let Some((name, error)) = lint::prolog_builtin_in(theory, &query) {
         let span = find_name(source.text(), Span { start: 0, end: u32::MAX }, query.syntax.text(name));
         return Err(error.at(&source, span.range()).into());
@@ -141,7 +141,13 @@ impl Destination for Assumptions<'_, '_> {
 /// The goal of a problem file.
 pub fn conjecture_query(theory: &Theory) -> Option<Query> {
     let (formula, syntax) = (theory.conjecture?.formula, Syntax::over(theory.syntax.clone()));
-    Some(Query { syntax, formula, answers: Vec::new(), rigid: Vec::new(), assumptions: Vec::new() })
+    Some(Query {
+        syntax: syntax.into(),
+        formula,
+        answers: Vec::new(),
+        rigid: Vec::new(),
+        assumptions: Vec::new(),
+    })
 }
 
 /// False if the text could be the start of a query, and is not yet a whole one.
