@@ -81,7 +81,7 @@ pub fn compile_program(
     }
     let (unit, _held) = clausifier.finish();
     let mut program = Program::default();
-    let groups = rows.store(&mut program, options);
+    let groups = rows.store(&mut program);
     let entries = codegen::entries(&unit, |goal| goal.positive);
     for &goal in entries.keys().chain(groups.keys()).collect::<BTreeSet<_>>() {
         budget.check()?;
@@ -101,16 +101,16 @@ pub fn compile_program(
     Ok(Program { unit, ..program })
 }
 
-/// The clauses which say that the query fails and that its assumptions hold.
+/// The clauses which say that the query fails and that its assumptions hold. Those are numbered from `first`.
 pub fn compile_query(
     object: &Object,
+    first: u32,
     query: &Query,
     options: Options,
     budget: &Budget,
 ) -> Result<Unit, Failure> {
     let module = (&object.theory.module, &object.automata);
     let mut clausifier = Clausifier::new(&query.syntax, module, Some(query), options, budget.meter());
-    let first = object.theory.statements.len() as u32;
     clausifier.assert(first + query.assumptions.len() as u32, query.formula, false)?;
     for (position, assumption) in (first..).zip(&query.assumptions) {
         clausifier.assert(position, assumption.formula, true)?;

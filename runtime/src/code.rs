@@ -47,9 +47,6 @@ pub struct Program {
     /// The atoms of predicates with many ground facts. The object file has a section for them.
     #[serde(skip)]
     pub rows: Vec<u32>,
-    /// The statement of each row. Empty unless evidence was asked for.
-    #[serde(skip)]
-    pub row_statements: Vec<u32>,
 }
 
 impl Program {

@@ -20,6 +20,7 @@ pub mod object;
 pub mod platform;
 pub mod question;
 pub mod reference;
+pub mod rows;
 pub mod syntax;
 pub mod term;
 pub mod theory;

@@ -31,6 +31,12 @@ impl Records {
         (head, &self.operands[start as usize..end as usize])
     }
 
+    fn append(&mut self, other: &Self) {
+        let offset = self.operands.len() as u32;
+        self.heads.extend(other.heads.iter().map(|&[head, end]| [head, offset + end]));
+        self.operands.extend_from_slice(&other.operands);
+    }
+
     fn push(&mut self, head: u32, operands: &[u32]) -> u32 {
         self.operands.extend_from_slice(operands);
         self.heads.push([head, self.operands.len() as u32]);
@@ -120,6 +126,20 @@ impl Syntax {
     /// A layer for a query that a running query asks. The two agree on every name, late ones too.
     pub fn within(base: Arc<Syntax>) -> Self {
         Self { late: base.late.clone(), shares_late: true, ..Self::over(base) }
+    }
+
+    /// All the layers as one, in which every id keeps its meaning.
+    pub fn flattened(&self) -> Self {
+        let mut flat = self.base.as_ref().map_or_else(Self::empty, |base| base.flattened());
+        let offset = flat.names.text.len() as u32;
+        flat.names.text.push_str(&self.names.text);
+        flat.names.ends.extend(self.names.ends.iter().map(|end| offset + end));
+        flat.variables.extend_from_slice(&self.variables);
+        flat.integers.extend_from_slice(&self.integers);
+        flat.compounds.append(&self.compounds);
+        flat.formulas.append(&self.formulas);
+        flat.questions.extend_from_slice(&self.questions);
+        flat
     }
 
     pub(crate) fn counts(&self) -> Counts {

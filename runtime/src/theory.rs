@@ -23,7 +23,7 @@ pub struct Statement {
     pub file: u16,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Theory {
     pub syntax: Arc<Syntax>,
     pub module: Module,
@@ -34,6 +34,10 @@ pub struct Theory {
     pub conjecture: Option<Conjecture>,
     /// The predicates that `:- table` names, with their arities.
     pub tabled: BTreeSet<(Name, u16)>,
+    /// The predicates whose facts a `for` has read, so that they cannot change.
+    pub selecting: BTreeSet<(Name, u16)>,
+    /// Predicates that get a table of rows in this context, however few their facts, because those change.
+    pub changeable: BTreeSet<(Name, u16, Option<Name>)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, serde::Serialize, serde::Deserialize)]

@@ -71,7 +71,8 @@ pub(crate) fn require(condition: bool, fault: &'static str) -> Checked {
 impl Object {
     /// The theory's syntax must be a single layer.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Theory { syntax, module, statements, files, conjecture, tabled } = &self.theory;
+        let Theory { syntax, module, statements, files, conjecture, tabled, selecting, changeable } =
+            &self.theory;
         assert_eq!(syntax.name_count(), syntax.names.len(), "a program's syntax has one layer");
         let mut sections = Writer::new(out)?;
         sections.array(syntax.names.text.as_bytes())?;
@@ -83,7 +84,14 @@ impl Object {
             sections.array(&records.operands)?;
         }
         sections.array(statements)?;
-        sections.value(&(files, conjecture, module, tabled, &syntax.questions, &self.automata))?;
+        sections.value(&(
+            files,
+            conjecture,
+            module,
+            (tabled, selecting, changeable),
+            &syntax.questions,
+            &self.automata,
+        ))?;
         sections.array(&self.program.rows)?;
         sections.value(&self.program)?;
         sections.finish()
@@ -132,9 +140,19 @@ impl Object {
             checked.and_then(|()| modal::verify_module(&theory)).map_err(LoadError::Damaged)?;
             return Ok(Stored::Outdated(Box::new(theory)));
         }
-        let (files, conjecture, module, tabled, questions, automata) = sections::decode(&description)?;
+        let (files, conjecture, module, (tabled, selecting, changeable), questions, automata) =
+            sections::decode(&description)?;
         syntax.questions = questions;
-        let theory = Theory { syntax: Arc::new(syntax), module, statements, files, conjecture, tabled };
+        let theory = Theory {
+            syntax: Arc::new(syntax),
+            module,
+            statements,
+            files,
+            conjecture,
+            tabled,
+            selecting,
+            changeable,
+        };
         let object = Object { theory, automata, program: Program { rows, ..sections::decode(&code)? } };
         object.verify().map_err(LoadError::Damaged)?;
         Ok(Stored::Current(Box::new(object)))

@@ -6,6 +6,7 @@
 pub mod answer;
 pub mod countermodel;
 mod ending;
+pub mod facts;
 mod problem;
 pub mod question;
 pub mod refutation;

@@ -5,12 +5,15 @@ use mmlp_runtime::object::Object;
 use mmlp_runtime::theory::{Query, Statement};
 
 use crate::answer::{Answer, Token};
+use crate::facts::Facts;
 use crate::question::Oracle;
 use crate::refutation::Refutation;
 
 #[derive(Clone, Copy)]
 pub struct Problem<'a> {
     pub object: &'a Object,
+    /// The object's rows and statements, with the changes since it was compiled.
+    pub facts: &'a Facts,
     pub query: &'a Query,
     pub budget: &'a Budget,
     /// Whether each answer must come with its refutation, and a "no" with its countermodel.
@@ -18,9 +21,18 @@ pub struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    /// The program's formulas, then the query's assumptions.
+    /// The program's formulas, then the query's assumptions. A fact that was removed reads as `true`.
     pub fn statements(&self) -> impl Iterator<Item = &'a Statement> + use<'a> {
-        self.object.theory.statements.iter().chain(&self.query.assumptions)
+        let facts = self.facts;
+        (0..facts.statement_count()).map(|position| facts.statement(position)).chain(&self.query.assumptions)
+    }
+
+    /// The one at a position of [`statements`](Self::statements).
+    pub fn statement(&self, position: u32) -> &'a Statement {
+        match position.checked_sub(self.facts.statement_count()) {
+            Some(assumption) => &self.query.assumptions[assumption as usize],
+            None => self.facts.statement(position),
+        }
     }
 }
 

@@ -14,7 +14,6 @@ use mmlp_runtime::name::Name;
 use mmlp_runtime::object::Object;
 
 use super::certificates::Labels;
-use super::row_index::Indexes;
 
 #[derive(Default)]
 pub struct Cache {
@@ -34,7 +33,6 @@ pub struct Variant {
 pub struct Derived {
     entries: OnceLock<IdMap<Goal, Vec<Entry>>>,
     vocabulary: OnceLock<Vocabulary>,
-    pub indexes: Indexes,
 }
 
 /// What the clauses of a unit can put in a world or a term.

@@ -73,7 +73,8 @@ impl<'a> Plan<'a> {
         program: &'a Program,
         derived: &'a Derived,
     ) -> Result<Self, Failure> {
-        let query = compile_query(problem.object, problem.query, options, problem.budget)?;
+        let first = problem.facts.statement_count();
+        let query = compile_query(problem.object, first, problem.query, options, problem.budget)?;
         let (stored, asked) = (derived.vocabulary(program), Vocabulary::of(&query));
         let mut plan = Self {
             problem,

@@ -5,7 +5,6 @@ use std::sync::Mutex;
 use fastrand::Rng;
 use mmlp_compiler::Options;
 use mmlp_runtime::budget::Budget;
-use mmlp_runtime::object::Object;
 use mmlp_runtime::theory::Query;
 use mmlp_syntax::read::{QueryText, ReadOptions, read_query, read_theory};
 use mmlp_syntax::source::Source;
@@ -15,6 +14,7 @@ use super::state::Machine;
 use super::strategy::{Recursion, Strategy};
 use super::{Cache, schedule};
 use mmlp_engine::answer::{Answer, Token};
+use mmlp_engine::facts::Facts;
 use mmlp_engine::refutation::Refutation;
 use mmlp_engine::{Board, Ending, Problem, Statistics};
 
@@ -52,7 +52,7 @@ impl Board for Collected {
 }
 
 struct Case {
-    object: Object,
+    facts: Facts,
     query: Query,
     budget: Budget,
     cache: Cache,
@@ -65,7 +65,7 @@ impl Case {
         let theory = read_theory(&[source], &ReadOptions::default(), &budget).unwrap().0;
         let query = read_query(&theory, &QueryText { text: query, ..QueryText::default() }, &budget).unwrap();
         Self {
-            object: mmlp_compiler::compile(theory, &budget).unwrap(),
+            facts: Facts::new(mmlp_compiler::compile(theory, &budget).unwrap().into()),
             query,
             budget,
             cache: Cache::default(),
@@ -73,8 +73,13 @@ impl Case {
     }
 
     fn with_plan<T>(&self, options: Options, run: impl FnOnce(&Plan) -> T) -> T {
-        let problem =
-            Problem { object: &self.object, query: &self.query, budget: &self.budget, evidence: false };
+        let problem = Problem {
+            object: self.facts.object(),
+            facts: &self.facts,
+            query: &self.query,
+            budget: &self.budget,
+            evidence: false,
+        };
         super::with_plan(problem, options, &self.cache, run).unwrap()
     }
 

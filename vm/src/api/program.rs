@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+use mmlp_engine::facts::Facts;
 use mmlp_runtime::IdSet;
 use mmlp_runtime::formula::Formula;
 use mmlp_runtime::name::Name;
@@ -21,6 +22,7 @@ use crate::{Answers, Error, Event, Loader, Query, Report};
 #[derive(Clone)]
 pub struct Program {
     pub(super) object: Arc<Object>,
+    pub(super) facts: Arc<Facts>,
     pub(super) shared: Arc<Shared>,
 }
 
@@ -48,7 +50,8 @@ impl Program {
             linter: OnceLock::new(),
             warnings: Messages(warnings),
         };
-        Self { object: Arc::new(object), shared: Arc::new(shared) }
+        let object = Arc::new(object);
+        Self { facts: Arc::new(Facts::new(object.clone())), object, shared: Arc::new(shared) }
     }
 
     /// Loads an object, or compiles `.mml` source or a TPTP problem. [`Loader`] has options.

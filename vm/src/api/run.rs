@@ -26,7 +26,7 @@ impl Run {
         let (started, budget) = (Instant::now(), Budget::starting_now(query.timeout, query.memory));
         let task = match query.read(&program.object.theory, &budget) {
             Ok(read) => Ok(Arc::new(Task {
-                object: program.object.clone(),
+                facts: program.facts.clone(),
                 query: read,
                 engine: query.engine,
                 limit: query.limit,

@@ -13,13 +13,13 @@ use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
 use std::time::{Duration, Instant};
 
 use mmlp_runtime::budget::{Budget, Exhausted};
-use mmlp_runtime::object::Object;
 use mmlp_runtime::theory::Query;
 
 use self::ledger::Ledger;
 use crate::Engine;
 use mmlp_engine::answer::Answer;
 use mmlp_engine::countermodel::Countermodel;
+use mmlp_engine::facts::Facts;
 use mmlp_engine::refutation::Refutation;
 use mmlp_engine::{Board, Ending, Problem, Statistics};
 
@@ -33,7 +33,7 @@ const TICK: Duration = Duration::from_millis(5);
 
 /// One query, ready for the engines.
 pub struct Task {
-    pub object: Arc<Object>,
+    pub facts: Arc<Facts>,
     pub query: Query,
     pub engine: Engine,
     pub limit: Option<usize>,
@@ -44,7 +44,13 @@ pub struct Task {
 
 impl Task {
     pub fn problem<'a>(&'a self, budget: &'a Budget) -> Problem<'a> {
-        Problem { object: &self.object, query: &self.query, budget, evidence: self.evidence }
+        Problem {
+            object: self.facts.object(),
+            facts: &self.facts,
+            query: &self.query,
+            budget,
+            evidence: self.evidence,
+        }
     }
 }
 
