@@ -6,6 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::formula::{Builtin, FormulaId};
+use crate::modality::ANY;
 use crate::name::Name;
 use crate::term::{TermId, Variable};
 
@@ -145,6 +146,10 @@ pub struct Goal {
 
 impl Goal {
     pub const START: Goal = Goal { predicate: Predicate::Start, arity: 0, positive: true };
+
+    /// Called with a label, a source and a target: the label's modality leads from one to the other. The
+    /// machine proves it without a procedure. The label of `*` is the root.
+    pub const REACH: Goal = Goal { predicate: Predicate::Child(ANY), arity: 3, positive: true };
 
     pub fn child(modality: Name) -> Self {
         Self { predicate: Predicate::Child(modality), arity: 1, positive: true }

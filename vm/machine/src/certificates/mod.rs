@@ -4,6 +4,7 @@
 mod candidates;
 mod closure;
 mod graph;
+mod labels;
 mod query;
 #[cfg(test)]
 mod tests;
@@ -13,6 +14,7 @@ use std::rc::Rc;
 
 use mmlp_runtime::IdMap;
 use mmlp_runtime::automaton::{Automata, Automaton, Recogniser};
+use mmlp_runtime::clause::Goal;
 use mmlp_runtime::module::{Letter, Module};
 use mmlp_runtime::name::Name;
 
@@ -20,33 +22,9 @@ pub use self::candidates::{Candidates, Common};
 use self::closure::Grammar;
 pub use self::closure::Tree;
 use self::graph::{Graph, States};
+pub use self::labels::{Labels, Loops, Vocabulary, walk};
 pub use self::query::Meeting;
 use super::store::Shape;
-
-/// The modalities on the edges of this query's worlds.
-#[derive(Default)]
-pub struct Labels {
-    pub all: BTreeSet<Name>,
-    /// Those along which every child exists.
-    pub serial: BTreeSet<Name>,
-    /// The others along which some formula can make a child.
-    pub generated: BTreeSet<Name>,
-}
-
-/// Which children a walk may visit on its way.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Loops {
-    /// Those that seriality gives.
-    Sure,
-    /// Those that might exist.
-    Possible,
-}
-
-impl Labels {
-    fn allows(&self, label: Name, loops: Loops) -> bool {
-        self.serial.contains(&label) || loops == Loops::Possible && self.generated.contains(&label)
-    }
-}
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Language(pub u32);
@@ -243,6 +221,20 @@ impl<'a> Certificates<'a> {
         let useful = self.graphs[graph ^ 1].reachable(&to);
         from.retain(|&state| useful[state as usize]);
         (!from.is_empty()).then_some(Definition::Regular { graph, from, to })
+    }
+
+    /// The goals that show the existence of children which a walk of the modality may visit or end at.
+    pub fn children_needed(&mut self, modality: Name, must_exist: bool) -> Vec<Goal> {
+        if !self.labels.has_generators() {
+            return Vec::new();
+        }
+        let language = self.of(modality);
+        let profile = self.profile(language);
+        let visited = profile.descents.iter().filter(|_| must_exist || profile.climbs);
+        visited
+            .filter(|label| self.labels.generated.contains(label))
+            .map(|&label| Goal::child(label))
+            .collect()
     }
 
     /// The same walks, read from the other end.
