@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::builtin::{Builtin, Operator};
 use crate::clause::{Goal, PatternId, Symbol};
-use crate::formula::Builtin;
 use crate::name::Name;
 
 /// On entry to a procedure, register 0 holds the world and the next ones hold the arguments.
@@ -42,55 +42,6 @@ pub enum Key {
     Integer(i64),
     /// A symbol and its arity.
     Functor(Symbol, u16),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
-pub enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Modulo,
-    Minimum,
-    Maximum,
-    Negate,
-    Absolute,
-}
-
-impl Operator {
-    const FUNCTORS: [(Operator, Name, usize); 9] = [
-        (Self::Add, Name::PLUS, 2),
-        (Self::Subtract, Name::MINUS, 2),
-        (Self::Multiply, Name::TIMES, 2),
-        (Self::Divide, Name::DIVIDE, 2),
-        (Self::Modulo, Name::MOD, 2),
-        (Self::Minimum, Name::MIN, 2),
-        (Self::Maximum, Name::MAX, 2),
-        (Self::Negate, Name::MINUS, 1),
-        (Self::Absolute, Name::ABS, 1),
-    ];
-
-    pub fn named(name: Name, arity: usize) -> Option<Self> {
-        Self::FUNCTORS.iter().find(|entry| (entry.1, entry.2) == (name, arity)).map(|entry| entry.0)
-    }
-
-    pub fn functor(self) -> (Name, usize) {
-        let (_, name, arity) = Self::FUNCTORS[self as usize];
-        (name, arity)
-    }
-}
-
-/// For a comparison, whether it holds when its left side is less, equal and greater.
-pub fn outcomes(builtin: Builtin) -> Option<[bool; 3]> {
-    Some(match builtin {
-        Builtin::Less => [true, false, false],
-        Builtin::LessOrEqual => [true, true, false],
-        Builtin::Greater => [false, false, true],
-        Builtin::GreaterOrEqual => [false, true, true],
-        Builtin::Equal => [false, true, false],
-        Builtin::NotEqual => [true, false, true],
-        _ => return None,
-    })
 }
 
 #[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]

@@ -1,8 +1,9 @@
 //! The straight-line code of one clause, entered at one literal.
 
+use mmlp_runtime::builtin::{Builtin, Operator};
 use mmlp_runtime::clause::{Access, Clause, Item, Literal, Pattern, PatternId, Patterns, Symbol};
-use mmlp_runtime::formula::Builtin;
-use mmlp_runtime::instruction::{Input, Instruction, Operator, Register, Slot, outcomes};
+use mmlp_runtime::instruction::{Input, Instruction, Register, Slot};
+use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::{IdMap, IdSet, deep};
 
 use super::registers;
@@ -55,12 +56,14 @@ impl<'a> Candidate<'a> {
 
 /// None if the clause does not fit the machine. Registers from `incoming` on are free.
 pub fn compile(
+    syntax: &Syntax,
     patterns: &Patterns,
     candidate: &Candidate,
     body: &[&Item],
     incoming: u32,
 ) -> Option<Vec<Instruction>> {
     let mut writer = Writer {
+        syntax,
         patterns,
         code: Vec::new(),
         known: IdMap::default(),
@@ -93,6 +96,7 @@ pub fn compile(
 
 /// Writes code in which each value has a register of its own.
 struct Writer<'a> {
+    syntax: &'a Syntax,
     patterns: &'a Patterns,
     code: Vec<Instruction>,
     known: IdMap<PatternId, Input>,
@@ -199,7 +203,7 @@ impl Writer<'_> {
 
     fn expression(&mut self, pattern: PatternId) -> Input {
         let (None, Some((operator, arguments))) =
-            (self.available(pattern), operation(self.patterns, pattern))
+            (self.available(pattern), operation(self.syntax, self.patterns, pattern))
         else {
             return self.value(pattern);
         };
@@ -256,7 +260,7 @@ impl Writer<'_> {
                 self.unify(Input::Register(target), result);
             }
             Item::Builtin(builtin, left, right) => {
-                let operand = if outcomes(builtin).is_some() { Self::expression } else { Self::value };
+                let operand = if builtin.outcomes().is_some() { Self::expression } else { Self::value };
                 let ask = Instruction::Ask(builtin, operand(self, left), operand(self, right));
                 self.code.push(ask);
             }
@@ -264,10 +268,14 @@ impl Writer<'_> {
     }
 }
 
-pub fn operation(patterns: &Patterns, pattern: PatternId) -> Option<(Operator, &[PatternId])> {
+pub fn operation<'a>(
+    syntax: &Syntax,
+    patterns: &'a Patterns,
+    pattern: PatternId,
+) -> Option<(Operator, &'a [PatternId])> {
     match &patterns[pattern] {
         Pattern::Apply { symbol: Symbol::Function(name), arguments, .. } => {
-            Some((Operator::named(*name, arguments.len())?, arguments))
+            Some((Operator::named(syntax.text(*name), arguments.len())?, arguments))
         }
         _ => None,
     }

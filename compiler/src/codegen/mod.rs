@@ -141,7 +141,7 @@ impl Generator<'_> {
         }
         if self.failure.is_none() {
             let body = self.order.body(self.patterns, candidate);
-            match entry::compile(self.patterns, candidate, &body, first_spare) {
+            match entry::compile(self.syntax, self.patterns, candidate, &body, first_spare) {
                 Some(code) => self.code.extend(code),
                 None => self.failure = Some(Failure::TooLarge { statement: candidate.clause.statement }),
             }

@@ -104,10 +104,15 @@ impl<'a> Generator<'a> {
     /// Two sides to compare, and whether every outcome rules some clause out.
     fn best_guard(&self, node: &Node) -> Option<(Sides, bool)> {
         let few = node.candidates.iter().filter(|_| node.candidates.len() <= FEW);
-        let all = few.flat_map(|candidate| guards::guards(self.patterns, candidate)).map(|guard| guard.sides);
+        let all = few
+            .flat_map(|candidate| guards::guards(self.syntax, self.patterns, candidate))
+            .map(|guard| guard.sides);
         let rated = all.filter(|sides| !node.compared.contains(sides)).take(FEW).map(|sides| {
-            let verdicts: Vec<_> =
-                node.candidates.iter().map(|c| guards::verdict(self.patterns, c, &sides).0).collect();
+            let verdicts: Vec<_> = node
+                .candidates
+                .iter()
+                .map(|c| guards::verdict(self.syntax, self.patterns, c, &sides).0)
+                .collect();
             let decisive = (0..3).all(|outcome| verdicts.iter().any(|possible| !possible[outcome]));
             (sides, decisive)
         });
@@ -120,7 +125,7 @@ impl<'a> Generator<'a> {
         let right = sides[1].write(&mut self.code, node.first_spare + GUARD_REGISTERS / 2);
         let (_, position) = self.placeholder();
         let verdicts: Vec<_> =
-            node.candidates.iter().map(|c| guards::verdict(self.patterns, c, &sides)).collect();
+            node.candidates.iter().map(|c| guards::verdict(self.syntax, self.patterns, c, &sides)).collect();
         node.compared.push(sides);
         let mut targets = [label; 4];
         for outcome in 0..3 {

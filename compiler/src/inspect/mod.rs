@@ -136,9 +136,9 @@ impl Listing<'_> {
             I::NewVariable(target) => ("variable", vec![register(*target)]),
             I::Answer(target, number) => ("answer", vec![register(*target), number.to_string()]),
             I::Arithmetic { operator, target, left, right } => {
-                let (name, arity) = operator.functor();
+                let (symbol, arity) = operator.functor();
                 let operands = [left, right].into_iter().take(arity).map(input);
-                ("arithmetic", vec![register(*target), applied(self.name(name), operands)])
+                ("arithmetic", vec![register(*target), applied(symbol.into(), operands)])
             }
             I::Evaluate(target, source) => ("evaluate", vec![register(*target), input(source)]),
             I::Ask(builtin, left, right) => {

@@ -1,10 +1,22 @@
 //! The built-in predicates: asked, never stated, and true or false in every world alike.
+//!
+//! This is their one definition for the compiler and both engines, which show their terms through [`Terms`].
 
 mod library;
+mod operator;
+mod solve;
+mod source;
+mod terms;
+mod text;
+mod walks;
 
 use serde::{Deserialize, Serialize};
 
 pub use self::library::Library;
+pub use self::operator::{Operator, Undefined};
+pub use self::solve::{decide, solve};
+pub use self::terms::{Shape, Solution, Solved, Stuck, Terms, Value};
+pub use self::walks::{evaluate, ground};
 
 /// A position among a [`Syntax`](crate::syntax::Syntax)'s questions.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
@@ -50,6 +62,19 @@ impl Builtin {
             Self::Question(_) => "?",
             _ => ["=", "\\=", "is", "<", "=<", ">", ">=", "=:=", "=\\="][self.code() as usize],
         }
+    }
+
+    /// For a comparison of numbers, whether it holds when its left side is less, equal and greater.
+    pub fn outcomes(self) -> Option<[bool; 3]> {
+        Some(match self {
+            Self::Less => [true, false, false],
+            Self::LessOrEqual => [true, true, false],
+            Self::Greater => [false, false, true],
+            Self::GreaterOrEqual => [false, true, true],
+            Self::Equal => [false, true, false],
+            Self::NotEqual => [true, false, true],
+            _ => return None,
+        })
     }
 
     /// The number that stands for it in objects and in the machine's records.

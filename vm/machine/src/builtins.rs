@@ -3,9 +3,7 @@
 //! A parameter or a rigid variable may be any individual, so no built-in but `=` holds of one.
 
 use mmlp_runtime::IdMap;
-use mmlp_runtime::formula::Builtin;
-use mmlp_runtime::instruction::{Operator, outcomes};
-use mmlp_runtime::limits::{MAX_INTEGER, MIN_INTEGER};
+use mmlp_runtime::builtin::{Builtin, Operator};
 use mmlp_runtime::name::Name;
 
 use super::code::{Position, fixed};
@@ -22,15 +20,7 @@ pub fn calculate(operator: Operator, left: Cell, right: Cell) -> Option<Cell> {
         Operator::Add => a.checked_add(b)?,
         Operator::Subtract => a.checked_sub(b)?,
         Operator::Multiply => a.checked_mul(right.value())?,
-        Operator::Divide => a.checked_div(b)?.checked_mul(8)?,
-        Operator::Modulo => match a.checked_rem(b)? {
-            remainder if remainder != 0 && (remainder ^ b) < 0 => remainder + b,
-            remainder => remainder,
-        },
-        Operator::Minimum => a.min(b),
-        Operator::Maximum => a.max(b),
-        Operator::Negate => a.checked_neg()?,
-        Operator::Absolute => a.checked_abs()?,
+        _ => return operator.apply(left.value(), right.value()).ok().map(Cell::integer),
     };
     Some(Cell(result as u64))
 }
@@ -44,7 +34,8 @@ enum Stuck {
 impl Machine<'_> {
     #[cold]
     pub fn expression(&mut self, operator: Operator, operands: [Cell; 2]) -> Cell {
-        let (name, arity) = operator.functor();
+        let (symbol, arity) = operator.functor();
+        let name = self.plan.problem.query.syntax.intern_late(symbol);
         self.store.build(Cell::header(Kind::Function, name.0, arity), &operands[..arity])
     }
 
@@ -74,7 +65,7 @@ impl Machine<'_> {
     }
 
     pub fn post_builtin(&mut self, builtin: Builtin, left: Cell, right: Cell) -> bool {
-        let verdict = match outcomes(builtin) {
+        let verdict = match builtin.outcomes() {
             Some(holds) => self.value(left).and_then(|left| {
                 let order = left.value().cmp(&self.value(right)?.value());
                 Ok(holds[(order as i8 + 1) as usize])
@@ -120,8 +111,10 @@ impl Machine<'_> {
                 Task::Evaluate(term) => {
                     let term = self.store.memory.resolve(term);
                     let header = self.store.functor(term);
-                    let operator = Operator::named(Name(header.id()), header.arity() as usize)
-                        .filter(|_| header.is(Kind::Function));
+                    let operator = header
+                        .is(Kind::Function)
+                        .then(|| self.plan.problem.query.syntax.text(Name(header.id())))
+                        .and_then(|text| Operator::named(text, header.arity() as usize));
                     match (known.get(&term.address()), operator) {
                         _ if term.is_integer() => values.push(term),
                         _ if term.is_variable() => return Err(Stuck::Unknown(term)),
@@ -153,17 +146,8 @@ impl Machine<'_> {
     }
 
     fn calculate_or_stop(&mut self, operator: Operator, left: Cell, right: Cell) -> Result<Cell, Stuck> {
-        calculate(operator, left, right).ok_or_else(|| {
-            let ((name, arity), left, right) = (operator.functor(), left.value(), right.value());
-            let symbol = self.plan.problem.query.syntax.text(name);
-            let shown =
-                if arity == 1 { format!("{symbol}({left})") } else { format!("{left} {symbol} {right}") };
-            self.store.stop(Ending::Error(match (operator, right) {
-                (Operator::Divide | Operator::Modulo, 0) => format!("division by zero in {shown}"),
-                _ => {
-                    format!("integer overflow in {shown}: integers range from {MIN_INTEGER} to {MAX_INTEGER}")
-                }
-            }));
+        operator.apply(left.value(), right.value()).map(Cell::integer).map_err(|undefined| {
+            self.store.stop(Ending::Error(undefined.to_string()));
             Stuck::NotANumber
         })
     }

@@ -1,6 +1,6 @@
 //! The dispatch loop, and the fast path of each op.
 
-use mmlp_runtime::instruction::Operator;
+use mmlp_runtime::builtin::Operator;
 
 use super::builtins::calculate;
 use super::code::{Arithmetic, FRESH, Op, Position, Span};

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use mmlp_compiler::codegen::Order;
 use mmlp_runtime::budget::Exhausted;
+use mmlp_runtime::builtin::{Builtin, Operator};
 use mmlp_runtime::clause::{Goal, PatternId, Symbol};
 use mmlp_runtime::code::Procedure;
-use mmlp_runtime::formula::Builtin;
-use mmlp_runtime::instruction::{Input, Instruction, Key, Label, Operator, Register, Slot, outcomes};
+use mmlp_runtime::instruction::{Input, Instruction, Key, Label, Register, Slot};
 use mmlp_runtime::name::Name;
 
 use super::calls::Move;
@@ -245,7 +245,8 @@ impl Machine<'_> {
             }
             Instruction::Ask(builtin, left, right) => {
                 let (left, right) = (self.operand(part, left), self.operand(part, right));
-                match outcomes(builtin)
+                match builtin
+                    .outcomes()
                     .map(|holds| holds.iter().rev().fold(0, |bits, &holds| bits << 1 | u8::from(holds)))
                 {
                     Some(outcomes) => Op::Compare { builtin, outcomes, left, right },

@@ -2,8 +2,8 @@
 //!
 //! An operand is the address of a register or of a constant, so no op has a variant for constants.
 
+use mmlp_runtime::builtin::Operator;
 use mmlp_runtime::formula::Builtin;
-use mmlp_runtime::instruction::Operator;
 
 use super::Span;
 use crate::certificates::Language;
