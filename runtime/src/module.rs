@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use crate::name::Name;
+use crate::{IdMap, IdSet};
 
 /// Indices are in the paper's order. None is [`Name::EVERYWHERE`].
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
@@ -38,6 +39,34 @@ impl Letter {
     }
 }
 
+/// The right side of a production.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub enum Body {
+    Empty,
+    One(Letter),
+    Two(Letter, Letter),
+}
+
+impl Body {
+    pub fn letters(self) -> impl Iterator<Item = Letter> {
+        let letters = match self {
+            Self::Empty => [None, None],
+            Self::One(only) => [Some(only), None],
+            Self::Two(first, second) => [Some(first), Some(second)],
+        };
+        letters.into_iter().flatten()
+    }
+
+    /// The same walk, from its other end.
+    pub fn converse(self) -> Self {
+        match self {
+            Self::Empty => Self::Empty,
+            Self::One(only) => Self::One(only.converse()),
+            Self::Two(first, second) => Self::Two(second.converse(), first.converse()),
+        }
+    }
+}
+
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct Production {
     pub head: Letter,
@@ -63,18 +92,22 @@ impl Scheme {
         }
     }
 
-    /// The scheme's production, turned so that its head is a forward letter. Seriality has none.
-    pub fn production(self) -> Option<Production> {
+    /// The scheme's production, turned so that its head is this modality's forward letter. Seriality has none.
+    pub fn rule(self) -> Option<(Name, Body)> {
         let (forward, backward) = (Letter::forward, Letter::backward);
-        let (head, body) = match self {
+        Some(match self {
             Self::D(_) => return None,
-            Self::T(i) => (i, vec![]),
-            Self::I(i, j) => (i, vec![forward(j)]),
-            Self::B(i, j) => (j, vec![backward(i)]),
-            Self::Four(i, j, k) => (i, vec![forward(j), forward(k)]),
-            Self::Five(i, j, k) => (k, vec![backward(j), forward(i)]),
-        };
-        Some(Production { head: forward(head), body })
+            Self::T(i) => (i, Body::Empty),
+            Self::I(i, j) => (i, Body::One(forward(j))),
+            Self::B(i, j) => (j, Body::One(backward(i))),
+            Self::Four(i, j, k) => (i, Body::Two(forward(j), forward(k))),
+            Self::Five(i, j, k) => (k, Body::Two(backward(j), forward(i))),
+        })
+    }
+
+    pub fn production(self) -> Option<Production> {
+        self.rule()
+            .map(|(head, body)| Production { head: Letter::forward(head), body: body.letters().collect() })
     }
 }
 
@@ -88,7 +121,15 @@ pub struct Module {
 impl Module {
     /// The modalities that some scheme names. Every other one, `*` apart, obeys K alone.
     pub fn modalities(&self) -> BTreeSet<Name> {
-        self.schemes.iter().flat_map(|scheme| scheme.indices()).collect()
+        let mut found = IdSet::default();
+        for &scheme in &self.schemes {
+            match scheme {
+                Scheme::D(i) | Scheme::T(i) => drop(found.insert(i)),
+                Scheme::I(i, j) | Scheme::B(i, j) => found.extend([i, j]),
+                Scheme::Four(i, j, k) | Scheme::Five(i, j, k) => found.extend([i, j, k]),
+            }
+        }
+        found.into_iter().collect()
     }
 
     /// The same module with the schemes of `*` spelled out, over its own modalities and `others`.
@@ -106,31 +147,43 @@ impl Module {
         self.schemes.iter().filter_map(|scheme| scheme.production())
     }
 
-    /// Modalities along which every world has a successor: by D, or by a production whose body is made
-    /// of forward serial letters. `*` is among them.
+    /// Modalities along which every world has a successor. `*` is among them.
     pub fn serial(&self) -> BTreeSet<Name> {
-        let mut users = crate::IdMap::<Name, Vec<Production>>::default();
-        let mut pending = vec![Name::EVERYWHERE];
-        for scheme in &self.schemes {
-            match (scheme, scheme.production()) {
-                (Scheme::D(i) | Scheme::T(i), _) => pending.push(*i),
-                (_, Some(rule)) => {
-                    rule.body.iter().for_each(|l| users.entry(l.modality).or_default().push(rule.clone()))
+        self.reasons_for_seriality().into_keys().collect()
+    }
+
+    /// The same, each with its reason: D if it has that, or else a scheme whose production is made of forward
+    /// letters that are serial for earlier reasons.
+    pub fn reasons_for_seriality(&self) -> IdMap<Name, Scheme> {
+        let mut reasons = IdMap::default();
+        let (mut pending, mut users) = (Vec::new(), IdMap::<Name, Vec<Scheme>>::default());
+        // The schemes are sorted: D, then T, then the others.
+        for &scheme in &self.schemes {
+            match scheme {
+                Scheme::D(i) | Scheme::T(i) => {
+                    reasons.entry(i).or_insert(scheme);
+                    pending.push(i);
                 }
-                (_, None) => {}
+                _ if pending.is_empty() => break,
+                Scheme::I(i, j) if !reasons.contains_key(&i) => users.entry(j).or_default().push(scheme),
+                Scheme::Four(i, j, k) if i != j && i != k && !reasons.contains_key(&i) => {
+                    [j, k].into_iter().for_each(|part| users.entry(part).or_default().push(scheme))
+                }
+                _ => {}
             }
         }
-        let mut serial = BTreeSet::new();
         while let Some(modality) = pending.pop() {
-            if serial.insert(modality) {
-                let holds = |rule: &&Production| {
-                    rule.body.iter().all(|l| !l.backward && serial.contains(&l.modality))
-                };
-                pending.extend(
-                    users.get(&modality).into_iter().flatten().filter(holds).map(|rule| rule.head.modality),
-                );
+            for scheme in users.remove(&modality).unwrap_or_default() {
+                if let Some((head, body)) = scheme.rule()
+                    && body.letters().all(|letter| reasons.contains_key(&letter.modality))
+                    && !reasons.contains_key(&head)
+                {
+                    reasons.insert(head, scheme);
+                    pending.push(head);
+                }
             }
         }
-        serial
+        reasons.insert(Name::EVERYWHERE, Scheme::T(Name::EVERYWHERE));
+        reasons
     }
 }
