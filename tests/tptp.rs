@@ -1,6 +1,6 @@
 //! TPTP problems whose status tells the encodings apart.
 
-use crate::support::Folder;
+use crate::support::{Folder, root, run};
 
 #[track_caller]
 fn status(problem: &str, options: &[&str]) -> String {
@@ -151,7 +151,7 @@ fn a_problem_without_a_conjecture_asks_for_a_model() {
 
 #[test]
 fn a_problem_that_cannot_be_run_still_has_one_status() {
-    assert_eq!(status("thf(c, conjecture, $true).", &[]), "Inappropriate");
+    assert_eq!(status("thf(c, conjecture, ? [P: $o] : P).", &[]), "Inappropriate");
     assert_eq!(status("fof(c, conjecture, ).", &[]), "InputError");
     assert_eq!(status("fof(c, conjecture, p).", &["--logic", "S9"]), "InputError");
 }
@@ -165,4 +165,102 @@ fn a_compiled_problem_keeps_its_conjecture_and_includes() {
     assert_eq!(folder.mmlpc(&["compile", "a.p", "--logic", "T"]).status, 0);
     std::fs::remove_file(folder.path("a.ax")).unwrap();
     assert_eq!(folder.mmlp_vm(&["a.mmo", "--timeout", "120"]).stdout, "% SZS status Theorem for a\n");
+}
+
+/// Each file in `tptp/` names its status on its first line.
+#[test]
+fn problems_as_people_write_them_get_their_status() {
+    let files = std::fs::read_dir(root().join("tests/tptp")).unwrap().map(|entry| entry.unwrap().path());
+    let problems: Vec<_> = files.filter(|path| mmlp_tptp::is_problem_path(path)).collect();
+    assert!(problems.len() >= 14);
+    for path in problems {
+        let text = std::fs::read_to_string(&path).unwrap();
+        let expected = text.lines().next().unwrap().strip_prefix("% EXPECTED: ").unwrap();
+        let run = Folder::with(&[]).mmlp_vm(&[path.to_str().unwrap(), "--timeout", "120"]);
+        assert!(run.stdout.starts_with(&format!("% SZS status {expected} for ")), "{path:?}: {run:?}");
+    }
+}
+
+#[test]
+fn distinct_objects_differ_in_every_sort_even_if_only_declared() {
+    let sort = r#"tff(s, type, s: $tType). tff(a, type, "a": s). tff(b, type, "b": s)."#;
+    assert!(follows(&format!("{sort} tff(c, conjecture, ? [X: s, Y: s] : X != Y)."), &[]));
+    assert!(!follows(&format!("{sort} tff(c, conjecture, ? [X, Y] : X != Y)."), &[]));
+}
+
+#[test]
+fn only_a_predicate_that_is_named_is_rigid() {
+    let under = |designation: &str| {
+        let formula = "tff(c, conjecture, ! [X] : ((p(X) => [.] p(X)) & (~ p(X) => [.] ~ p(X)))).";
+        follows_under(&format!("{K}, $designation == {designation}"), formula)
+    };
+    let values = ["$rigid", "[$rigid, p == $flexible]", "[$flexible, p == $rigid]", "[$o == $rigid]"];
+    assert_eq!(values.map(under), [false, false, true, true]);
+}
+
+#[test]
+fn a_global_term_exists_in_some_world() {
+    let under = |system: &str, domains: &str, formulas: &str| {
+        let properties =
+            format!("$modalities == $modal_system_{system}, $domains == {domains}, $terms == $global");
+        follows_under(&properties, formulas)
+    };
+    let here = "tff(c, conjecture, ([.] ! [X] : p(X)) => p(a)).";
+    let somewhere = "tff(c, conjecture, ([.] ! [X] : p(X)) => <.> p(a)).";
+    assert_eq!(["S5", "S5U"].map(|system| under(system, "$cumulative", here)), [false, true]);
+    assert_eq!(["S5", "S5U"].map(|system| under(system, "$varying", somewhere)), [false, true]);
+    assert!(!under("S5U", "$varying", here));
+    let everyone = "tff(a, axiom, ! [X] : p(X)).";
+    assert!(under(
+        "K",
+        "$varying",
+        &format!("{everyone} tff(b, axiom, ~ p(a)). tff(c, conjecture, $false).")
+    ));
+    assert!(!under("K", "$varying", &format!("{everyone} tff(c, conjecture, p(a)).")));
+}
+
+#[test]
+fn a_global_conjecture_is_about_every_class_of_s5() {
+    let formulas = "tff(h, hypothesis, [.] p). tff(c, conjecture-global, p).";
+    let under = |system| follows_under(&format!("$modalities == $modal_system_{system}"), formulas);
+    assert_eq!(["S5", "S5U"].map(under), [false, true]);
+}
+
+#[test]
+fn a_problem_may_come_on_standard_input() {
+    let folder = Folder::with(&[("a.ax", "fof(a, axiom, p).")]);
+    let piped = |arguments: &[&str], text: &str| {
+        run(&mut folder.command("mmlp-vm", arguments), text.as_bytes()).stdout
+    };
+    let problem = "% A comment.\ninclude('a.ax'). fof(c, conjecture, p).";
+    assert_eq!(piped(&["-", "--timeout", "120"], problem), "% SZS status Theorem for stdin\n");
+    assert!(piped(&["-", "--timeout", "120"], "fof(").starts_with("% SZS status InputError for stdin"));
+    assert_eq!(piped(&["-", "-q", "p", "--timeout", "120"], "p."), "yes\n");
+}
+
+#[test]
+fn a_question_gets_its_answers_from_source_and_from_an_object() {
+    let problem = r#"fof(a, axiom, ! [X] : p(f('O\'Neil', X), "b")). fof(b, axiom, r(a) | r(b)).
+                     fof(q, question, ? [X] : ? [Y] : p(X, Y)). fof(r, question, ? [X] : r(X))."#;
+    let folder = Folder::with(&[("a.p", problem)]);
+    assert_eq!(folder.mmlpc(&["compile", "a.p"]).status, 0);
+    for (file, limit, more) in [("a.p", "1", "|_"), ("a.mmo", "5", "")] {
+        let expected = format!(
+            "% SZS status Theorem for a\n% SZS answers Tuple [[f('O\\'Neil',X1),\"b\"]{more}] for a\n\
+             % SZS answers Tuple [] for a\n"
+        );
+        assert_eq!(folder.mmlp_vm(&[file, "--limit", limit, "--timeout", "120"]).stdout, expected);
+    }
+}
+
+#[test]
+fn an_explanation_stands_between_szs_output_lines() {
+    for (conjecture, form) in [("p", "Proof"), ("q", "Model")] {
+        let folder =
+            Folder::with(&[("a.p", &format!("fof(a, axiom, p). fof(c, conjecture, {conjecture})."))]);
+        let printed = folder.mmlp_vm(&["a.p", "--explain", "--timeout", "120"]).stdout;
+        let [_, start, _, .., end] = printed.lines().collect::<Vec<_>>()[..] else { panic!("{printed}") };
+        assert_eq!(start, format!("% SZS output start {form} for a"));
+        assert_eq!(end, format!("% SZS output end {form} for a"));
+    }
 }

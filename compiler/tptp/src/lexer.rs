@@ -22,8 +22,10 @@ pub enum Token<'t> {
 }
 
 /// Longest first.
-const LONG_SYMBOLS: [&str; 16] =
-    ["<=>", "<~>", "<.>", "[.]", "-->", "=>", "<=", "~|", "~&", "!=", "==", ":=", "!>", "?*", "<<", "@+"];
+const LONG_SYMBOLS: [&str; 24] = [
+    "<=>", "<~>", "<.>", "[.]", "{.}", "(.)", "-->", "@@+", "@@-", "=>", "<=", "~|", "~&", "!=", "==", ":=",
+    "!>", "?*", "<<", "@+", "@-", "@=", "!!", "??",
+];
 
 pub struct Lexer<'t> {
     text: &'t str,
@@ -96,11 +98,17 @@ fn token(text: &str) -> IResult<&str, Token<'_>> {
     };
     let integer = || (opt(one_of("+-")), digit1);
     let number = recognize((integer(), opt((one_of("./"), digit1)), opt((one_of("eE"), integer()))));
-    let lower = || word(|first| first.is_ascii_lowercase());
+    let upper = || word(|first| first.is_ascii_uppercase());
+    let any = || word(|first| first.is_ascii_alphanumeric());
+    // The axioms of temporal logic end in a sign.
+    let signed_axiom = recognize((tag("$modal_axiom_"), any(), one_of("+-")));
+    let defined = recognize((char('$'), opt(char('$')), any()));
+    let back_quoted = recognize((char('`'), upper()));
     alt((
         recognize(one_of("()[]{},.:~&|!?=<>*#@^")).map(Token::Symbol),
-        word(|first| first.is_ascii_uppercase()).map(Token::Variable),
-        alt((lower(), recognize((char('$'), opt(char('$')), lower())), number)).map(Token::Word),
+        upper().map(Token::Variable),
+        alt((word(|first| first.is_ascii_lowercase()), signed_axiom, defined, back_quoted, number))
+            .map(Token::Word),
         alt((quoted('\'', "'\\", "'\\\n"), quoted('"', "\"\\", "\"\\\n"))).map(Token::Word),
         recognize(one_of("+-")).map(Token::Symbol),
     ))
@@ -123,8 +131,30 @@ pub fn unquoted(word: &str) -> Cow<'_, str> {
 pub fn canonical(word: &str) -> Cow<'_, str> {
     match word.strip_prefix('\'') {
         Some(inside) if inside.starts_with(char::is_alphabetic) => unquoted(word),
-        _ => word.into(),
+        _ if word == "$iType" => "$i".into(),
+        _ if word == "$oType" => "$o".into(),
+        _ => word.trim_start_matches('`').into(),
     }
+}
+
+/// How a problem writes the name that [`canonical`] gave.
+pub fn spelling(name: &str) -> Cow<'_, str> {
+    let is_word = name.starts_with(|first: char| first.is_ascii_lowercase())
+        && name.chars().all(|next| next.is_ascii_alphanumeric() || next == '_');
+    if is_word || !name.starts_with(char::is_alphabetic) {
+        return name.into();
+    }
+    format!("'{}'", name.replace('\\', "\\\\").replace('\'', "\\'")).into()
+}
+
+/// Whether the word denotes itself, and so differs from every other such word.
+pub fn is_distinct_object(word: &str) -> bool {
+    word.starts_with('"') || is_number(word)
+}
+
+/// Whether the word is a natural number in its only spelling.
+pub fn is_plain_number(word: &str) -> bool {
+    word == "0" || !word.starts_with('0') && word.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 pub fn is_number(word: &str) -> bool {

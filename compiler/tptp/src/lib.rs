@@ -1,5 +1,10 @@
 //! The reader of TPTP and QMLTP problems. `docs/tptp.md` states what it accepts and how it is encoded.
+//!
+//! It takes a problem's text, and gives an ordinary theory with a conjecture. It knows nothing of clauses,
+//! bytecode or search.
+#![doc(hidden)]
 
+pub mod answers;
 mod axioms;
 mod builder;
 mod fault;
@@ -21,21 +26,33 @@ use mmlp_runtime::budget::Budget;
 use mmlp_runtime::theory::Theory;
 
 use files::Files;
+pub use lexer::spelling;
+use lexer::{Lexer, Token};
 use logic::Logic;
 use mmlp_syntax::diagnostic::{Diagnostic, Diagnostics};
 use mmlp_syntax::read::{ReadError, ReadOptions};
 use mmlp_syntax::source::Source;
 use signature::Signature;
 use translate::Translator;
-use tree::Content;
+use tree::{Content, Dialect};
 
-/// Whether the source is named like a problem file.
+/// The name of standard input, on the command line and in messages.
+pub const STANDARD_INPUT: &str = "-";
+
+/// Whether the source is named like a problem file, or has no name and starts like one.
 pub fn is_problem(source: &Source) -> bool {
-    is_problem_path(Path::new(source.name()))
+    if source.name() != STANDARD_INPUT {
+        return is_problem_path(Path::new(source.name()));
+    }
+    match Lexer::new(source.text(), 0).next() {
+        Ok((Token::Word(keyword), _)) => keyword == "include" || Dialect::named(keyword).is_some(),
+        _ => false,
+    }
 }
 
 pub fn is_problem_path(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("p"))
+    let extension = path.extension().unwrap_or_default();
+    extension.eq_ignore_ascii_case("p") || extension.eq_ignore_ascii_case("tptp")
 }
 
 /// Reads a problem as a program with a conjecture, and returns it with its warnings.
@@ -65,7 +82,6 @@ pub fn read(
         budget.check()?;
         files.note(signature.declare(declaration))?;
     }
-    files.note(logic.check_names(&signature))?;
     files.stop_on_errors()?;
 
     let mut translator = Translator::new(&logic, signature, budget);
@@ -74,6 +90,9 @@ pub fn read(
         files.warn(warning.flatten());
     }
     files.stop_on_errors()?;
+    logic.check_names(&translator.signature, &entries, &mut files)?;
+    files.stop_on_errors()?;
+    translator.defaults().into_iter().for_each(|warning| files.warn(Some(warning)));
     let (names, warnings) = files.finish();
     Ok((translator.finish(names)?, warnings))
 }

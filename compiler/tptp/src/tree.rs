@@ -2,14 +2,38 @@
 
 use super::fault::Span;
 
+/// Stands for the index of an operator that has none.
+pub const UNINDEXED: &str = "$box";
+
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Dialect {
     Qmf,
+    Thf,
     Tff,
+    Tcf,
     Fof,
     Cnf,
     /// QMLTP's logic specifications.
     Tpi,
+}
+
+impl Dialect {
+    pub fn named(keyword: &str) -> Option<Self> {
+        Some(match keyword {
+            "qmf" => Self::Qmf,
+            "thf" => Self::Thf,
+            "tff" => Self::Tff,
+            "tcf" => Self::Tcf,
+            "fof" => Self::Fof,
+            "cnf" => Self::Cnf,
+            "tpi" => Self::Tpi,
+            _ => return None,
+        })
+    }
+
+    pub fn is_typed(self) -> bool {
+        matches!(self, Self::Thf | Self::Tff | Self::Tcf)
+    }
 }
 
 /// A name, spelled so that its first character tells its kind: see [`Token::Word`](super::lexer::Token).
@@ -23,11 +47,12 @@ pub struct Entry<'a> {
     pub dialect: Dialect,
     pub name: &'a str,
     pub role: Word<'a>,
+    /// Its first token.
     pub subrole: Option<Word<'a>>,
     pub line: u32,
     pub column: u16,
     pub content: Content<'a>,
-    /// Each modal operator in the formula.
+    /// Each modal operator that is applied to a formula.
     pub operators: &'a [Operator<'a>],
 }
 

@@ -1,70 +1,32 @@
 //! The semantics of a problem, from its specification and the caller's options.
 
+mod interaction;
+mod role;
 mod specification;
+mod values;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
-use super::fault::{Fault, Remark, Span};
-use super::files::Files;
-use super::signature::Signature;
-use super::system::System;
-use super::tree::{Content, Dialect, Entry, Operator};
 use mmlp_syntax::diagnostic::Diagnostic;
 use mmlp_syntax::read::{ReadError, ReadOptions};
-use specification::{Specification, UNINDEXED};
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Domains {
-    Constant,
-    Cumulative,
-    Decreasing,
-    Varying,
-}
-
-impl Domains {
-    const NAMES: &str = "`constant`, `cumulative`, `decreasing` or `varying`";
-
-    fn named(name: &str) -> Option<Self> {
-        Some(match name {
-            "constant" => Self::Constant,
-            "cumulative" => Self::Cumulative,
-            "decreasing" => Self::Decreasing,
-            "varying" => Self::Varying,
-            _ => return None,
-        })
-    }
-}
-
-/// Whether a formula holds at one world or at all, and whether a term's value lies in each world's domain
-/// or only in their union.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Reach {
-    Local,
-    Global,
-}
-
-impl Reach {
-    fn named(name: &str, span: Span) -> Result<Self, Fault> {
-        match name.trim_start_matches('$') {
-            "local" => Ok(Self::Local),
-            "global" => Ok(Self::Global),
-            _ => Err(span.invalid("expected `local` or `global`")),
-        }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
-    Assumption(Reach),
-    Conjecture(Reach),
-}
+use crate::fault::{Fault, Remark};
+use crate::files::Files;
+use crate::lexer::is_distinct_object;
+use crate::signature::{BOOLEAN, Signature, Symbol};
+use crate::system::System;
+use crate::tree::{Content, Entry, Operator, UNINDEXED};
+use interaction::Interaction;
+pub use role::Role;
+use specification::Specification;
+pub use values::{Designation, Domains, Reach};
 
 pub struct Logic<'a> {
     specification: Specification<'a>,
-    /// The system of each index that the formulas use.
+    /// The system of each index that bears on the verdict.
     pub systems: BTreeMap<&'a str, System>,
-    /// Whether a conjecture is about worlds that need not be reachable from the one where the local
-    /// assumptions hold.
+    /// Whether worlds matter that need not be reachable from the one where the local assumptions hold: for a
+    /// global conjecture, or as the home of a global term.
     pub looks_elsewhere: bool,
     /// Whether growing or shrinking domains must be the same everywhere, and hold every term.
     monotone_is_constant: bool,
@@ -72,18 +34,8 @@ pub struct Logic<'a> {
 
 impl<'a> Logic<'a> {
     pub fn of(entries: &[Entry<'a>], options: &ReadOptions, files: &mut Files) -> Result<Self, ReadError> {
-        let mut specifications = entries.iter().filter_map(|entry| match &entry.content {
-            Content::Specification(tree) => Some(tree),
-            _ => None,
-        });
-        let specification = match (specifications.next(), specifications.next()) {
-            (None, _) => Ok(Specification::default()),
-            (Some(tree), None) => Specification::read(tree),
-            (_, Some(second)) => Err(second.span.invalid("a problem has only one logic specification")),
-        };
-        let specification = files.note(specification)?.unwrap_or_default();
+        let specification = files.note(Self::specification(entries))?.unwrap_or_default();
         files.stop_on_errors()?;
-
         let mut logic = Self {
             specification,
             systems: BTreeMap::new(),
@@ -91,21 +43,45 @@ impl<'a> Logic<'a> {
             monotone_is_constant: false,
         };
         logic.apply(options, files)?;
-        let mut reading = None;
-        for operator in entries.iter().flat_map(|entry| entry.operators) {
-            let warning = files.note(logic.meet(operator, &mut reading))?;
+        logic.find_systems(entries, files)?;
+
+        let mut roles = HashSet::new();
+        for entry in entries {
+            roles.extend(logic.role(entry).ok().flatten());
+            let warning = files.note(role::check_subrole(entry))?;
             files.warn(warning.flatten());
-            files.stop_on_errors()?;
         }
-        let has = |role| entries.iter().any(|entry| logic.role(entry).is_ok_and(|found| found == Some(role)));
-        logic.looks_elsewhere = has(Role::Conjecture(Reach::Global)) && has(Role::Assumption(Reach::Local));
         let Specification { terms, domains, .. } = &logic.specification;
-        logic.monotone_is_constant = !logic.looks_elsewhere
-            && logic.systems.values().all(|system| system.is_symmetric())
-            && terms.default != Some(Reach::Global)
-            && terms.exceptions.is_empty()
-            && domains.exceptions.is_empty();
+        let has_global_terms = terms.values().any(|reach| reach == Reach::Global);
+        // Where no formula is global, one more world can hold every individual, and change nothing.
+        let needs_homes = has_global_terms
+            && domains.values().any(|domains| domains != Domains::Constant)
+            && roles.contains(&Role::Assumption(Reach::Global))
+            && logic.universal().is_none();
+        logic.looks_elsewhere = needs_homes
+            || [Role::Conjecture(Reach::Global), Role::Assumption(Reach::Local)]
+                .iter()
+                .all(|role| roles.contains(role));
+        logic.monotone_is_constant = logic.universal().is_some()
+            || !logic.looks_elsewhere
+                && logic.systems.values().all(|system| system.is_symmetric())
+                && !has_global_terms
+                && domains.exceptions.is_empty();
         Ok(logic)
+    }
+
+    fn specification(entries: &[Entry<'a>]) -> Result<Specification<'a>, Fault> {
+        let mut first = None;
+        for entry in entries {
+            let Content::Specification(tree) = &entry.content else { continue };
+            let this = Specification::read(tree)?;
+            match &first {
+                None => first = Some(this),
+                Some(first) if *first == this => {}
+                Some(_) => return Err(tree.span.invalid("this logic differs from the one specified before")),
+            }
+        }
+        Ok(first.unwrap_or_default())
     }
 
     /// The options serve where the file says nothing.
@@ -130,34 +106,98 @@ impl<'a> Logic<'a> {
         Ok(())
     }
 
-    /// Finds the operator's system, and may give a warning.
-    fn meet(&mut self, operator: &Operator<'a>, reading: &mut Option<&str>) -> Result<Option<Remark>, Fault> {
-        if let Some(this) = operator.reading
-            && let Some(other) = reading.replace(this).filter(|&other| other != this)
-        {
-            return Err(operator.span.unsupported(format!("a mixture of {other} and {this} connectives")));
+    fn find_systems(&mut self, entries: &[Entry<'a>], files: &mut Files) -> Result<(), ReadError> {
+        let operators = || entries.iter().flat_map(|entry| entry.operators);
+        files.note(check_one_family(
+            operators().copied().chain(self.specification.operators.iter().copied()),
+        ))?;
+        for operator in operators() {
+            let warning = files.note(self.meet(operator))?;
+            files.warn(warning.flatten());
+            files.stop_on_errors()?;
         }
-        if !self.specification.systems.is_given() {
+        let is_indexed = operators().next().map(|first| first.index.is_some());
+        let other = operators().find(|operator| Some(operator.index.is_some()) != is_indexed);
+        let message = "operators with and without an index are mixed, and are taken as different modalities";
+        files.warn(other.map(|operator| operator.span.remark(message, None)));
+
+        // A universal modality joins all worlds, even if no formula names it.
+        let systems = &self.specification.systems;
+        for (&index, &(system, span)) in &systems.exceptions {
+            if system.is_universal() {
+                self.systems.insert(index, system);
+            } else if !self.systems.contains_key(index) {
+                files.warn(Some(span.remark("no formula uses this modality", None)));
+            }
+        }
+        if let Some(system) =
+            systems.of(UNINDEXED).filter(|system| system.is_universal() && self.systems.is_empty())
+        {
+            self.systems.insert(UNINDEXED, system);
+        }
+        Ok(())
+    }
+
+    /// Finds the operator's system, and may give a warning.
+    fn meet(&mut self, operator: &Operator<'a>) -> Result<Option<Remark>, Fault> {
+        if !self.specification.systems.is_given() && self.specification.interactions.is_empty() {
             let help = "choose one with `--logic`, such as `--logic S4`";
             return Err(operator.span.remark("this problem is modal, and names no logic", Some(help)).into());
         }
         let index = operator.index.unwrap_or(UNINDEXED);
         let system = self.specification.systems.of(index);
         let first = self.systems.insert(index, system.unwrap_or(System::K)).is_none();
-        let message = "the specification gives this modality no system, so it obeys K alone";
+        let message = "the specification gives this modality no system, so it is taken as K";
         Ok((first && system.is_none()).then(|| operator.span.remark(message, None)))
     }
 
     /// A misspelt name would silently get the default.
-    pub fn check_names(&self, signature: &Signature) -> Result<(), Fault> {
-        let Specification { domains, terms, .. } = &self.specification;
-        let sorts = domains.exceptions.iter().map(|(name, value)| (name, value.1));
-        let others = terms.exceptions.iter().map(|(name, value)| (name, value.1));
-        let mut unknown = sorts.chain(others.filter(|(name, _)| !signature.is_declared(name)));
-        match unknown.find(|(name, _)| !signature.is_sort(name)) {
-            Some((name, span)) => Err(span.invalid(format!("`{name}` is not a declared type"))),
-            None => Ok(()),
+    pub fn check_names(
+        &self,
+        signature: &Signature,
+        entries: &[Entry],
+        files: &mut Files,
+    ) -> Result<(), ReadError> {
+        let Specification { domains, terms, designation, consequence, .. } = &self.specification;
+        let symbols = || signature.used.iter().chain(signature.unused());
+        let functions: HashSet<_> =
+            symbols().filter(|symbol| symbol.result != BOOLEAN).map(|symbol| symbol.name).collect();
+        let sorts = domains.names().filter(|&(name, _)| name != BOOLEAN);
+        for (name, span) in sorts.chain(terms.names().filter(|(name, _)| !functions.contains(name))) {
+            if !signature.is_sort(name) {
+                files.note::<()>(Err(span.invalid(format!("`{name}` is not a declared type"))))?;
+            }
         }
+        let symbols: HashSet<_> = symbols().map(|symbol| symbol.name).chain([BOOLEAN]).collect();
+        let formulas: HashSet<_> = entries.iter().map(|entry| entry.name).collect();
+        let unknown =
+            designation.names().filter(|(name, _)| !symbols.contains(name) && !signature.is_sort(name));
+        for (name, span) in unknown.chain(consequence.names().filter(|(name, _)| !formulas.contains(name))) {
+            files.warn(Some(span.remark(format!("nothing in the problem is named `{name}`"), None)));
+        }
+        Ok(())
+    }
+
+    /// Warnings about the properties that a specification leaves out, though the verdict may depend on them.
+    pub fn defaults(&self, quantified: impl IntoIterator<Item = &'a str>, symbols: &[Symbol]) -> Vec<Remark> {
+        let Specification { span: Some(span), domains, terms, .. } = &self.specification else {
+            return Vec::new();
+        };
+        let mut warnings = Vec::new();
+        if let Some(sort) = quantified.into_iter().find(|sort| domains.of(sort).is_none()) {
+            let message = format!("`$domains` is not given for `{sort}`, so it is taken as `$constant`");
+            warnings.push(span.remark(message, None));
+        }
+        let is_open = |symbol: &&Symbol| {
+            symbol.result != BOOLEAN
+                && domains.of(symbol.result).is_some_and(|domains| domains != Domains::Constant)
+                && terms.of_symbol(symbol.name, symbol.result).is_none()
+        };
+        if let Some(Symbol { name, .. }) = symbols.iter().find(is_open) {
+            let message = format!("`$terms` is not given for `{name}`, so it is taken as `$local`");
+            warnings.push(span.remark(message, Some("other tools take `$global`, so state which is meant")));
+        }
+        warnings
     }
 
     /// The name of an index's modality. Where none has an index, the one modality is `1`.
@@ -166,6 +206,15 @@ impl<'a> Logic<'a> {
             UNINDEXED if self.systems.len() == 1 => "1",
             index => index,
         }
+    }
+
+    /// The first index whose modality leads from every world to every world.
+    pub fn universal(&self) -> Option<&'a str> {
+        self.systems.iter().find(|(_, system)| system.is_universal()).map(|(&index, _)| index)
+    }
+
+    pub fn interactions(&self) -> impl Iterator<Item = &Interaction<'a>> {
+        self.specification.interactions.iter()
     }
 
     pub fn is_modal(&self) -> bool {
@@ -179,30 +228,35 @@ impl<'a> Logic<'a> {
         }
     }
 
-    pub fn terms(&self, symbol: &str, sort: &str) -> Reach {
-        let terms = &self.specification.terms;
-        terms.exceptions.get(symbol).map(|value| value.0).or(terms.of(sort)).unwrap_or(Reach::Local)
+    pub fn terms(&self, symbol: &Symbol) -> Reach {
+        self.specification.terms.of_symbol(symbol.name, symbol.result).unwrap_or(Reach::Local)
+    }
+
+    /// The default is for terms. A predicate is flexible unless it, or `$o`, is named.
+    pub fn designation(&self, symbol: &Symbol) -> Designation {
+        let designation = &self.specification.designation;
+        if symbol.result == BOOLEAN {
+            let named = [symbol.name, BOOLEAN].into_iter().find_map(|name| designation.exceptions.get(name));
+            named.map_or(Designation::Flexible, |exception| exception.0)
+        } else if is_distinct_object(symbol.name) || !self.is_modal() {
+            Designation::Rigid
+        } else {
+            designation.of_symbol(symbol.name, symbol.result).unwrap_or(Designation::Rigid)
+        }
     }
 
     /// None unless the entry is a formula.
     pub fn role(&self, entry: &Entry) -> Result<Option<Role>, Fault> {
-        if !matches!(entry.content, Content::Formula(_)) {
-            return Ok(None);
-        }
-        let subrole = entry.subrole.map(|word| Reach::named(word.text, word.span)).transpose()?;
-        let given = subrole.or(self.specification.consequence.of(entry.name));
-        let assumption = |usual| Role::Assumption(given.unwrap_or(usual));
-        Ok(Some(match entry.role.text {
-            "conjecture" | "question" => Role::Conjecture(given.unwrap_or(Reach::Local)),
-            "hypothesis" => assumption(Reach::Local),
-            "axiom" | "definition" | "assumption" | "lemma" | "theorem" | "corollary" | "plain"
-            | "negated_conjecture" => {
-                assumption(if entry.dialect == Dialect::Qmf { Reach::Local } else { Reach::Global })
-            }
-            role @ ("interpretation" | "fi_domain" | "fi_functors" | "fi_predicates" | "unknown") => {
-                return Err(entry.role.span.unsupported(format!("the role `{role}`")));
-            }
-            role => return Err(entry.role.span.invalid(format!("`{role}` is not a role of this formula"))),
-        }))
+        role::of(entry, self.specification.consequence.of(entry.name))
+    }
+}
+
+/// `{$knows(#a)}` and `{$believes(#a)}` would be one modality.
+fn check_one_family<'a>(operators: impl Iterator<Item = Operator<'a>>) -> Result<(), Fault> {
+    let mut readings = operators.filter_map(|operator| Some((operator.reading?, operator.span)));
+    let Some((first, _)) = readings.next() else { return Ok(()) };
+    match readings.find(|&(other, _)| other != first) {
+        Some((other, span)) => Err(span.unsupported(format!("a mixture of {first} and {other} connectives"))),
+        None => Ok(()),
     }
 }

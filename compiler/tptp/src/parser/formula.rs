@@ -1,12 +1,10 @@
 //! The grammar of formulas, terms and logic specifications.
 
-use mmlp_runtime::deep;
-use mmlp_runtime::limits::NESTING;
-
+use super::operator::starts_operator;
 use super::{Parser, check_arity};
-use crate::fault::{Fault, Span};
+use crate::fault::Fault;
 use crate::lexer::Token;
-use crate::tree::{Binder, Connective, Dialect, Force, Node, Operator, Tree};
+use crate::tree::{Binder, Connective, Dialect, Node, Tree};
 
 /// A connective, and how tightly it binds in `qmf`. Other dialects need brackets to mix connectives.
 fn connective(token: Token) -> Option<(Connective, u8)> {
@@ -25,39 +23,14 @@ fn connective(token: Token) -> Option<(Connective, u8)> {
     })
 }
 
-fn named_operator(name: &str) -> Option<(Force, Option<&'static str>)> {
-    Some(match name {
-        "$box" => (Force::Box, None),
-        "$dia" => (Force::Diamond, None),
-        "$necessary" => (Force::Box, Some("alethic")),
-        "$possible" => (Force::Diamond, Some("alethic")),
-        "$obligatory" => (Force::Box, Some("deontic")),
-        "$permissible" => (Force::Diamond, Some("deontic")),
-        "$forbidden" => (Force::Forbidden, Some("deontic")),
-        "$knows" => (Force::Box, Some("epistemic")),
-        "$canKnow" => (Force::Diamond, Some("epistemic")),
-        "$believes" => (Force::Box, Some("doxastic")),
-        "$canBelieve" => (Force::Diamond, Some("doxastic")),
-        _ => return None,
-    })
+fn is_infix(token: Token) -> bool {
+    connective(token).is_some() || matches!(token, Token::Symbol("=" | "!="))
 }
 
 impl<'a> Parser<'a, '_> {
     pub(super) fn formula(&mut self) -> Result<Tree<'a>, Fault> {
-        self.joined(0)
-    }
-
-    fn nested(
-        &mut self,
-        parse: impl FnOnce(&mut Self) -> Result<Tree<'a>, Fault>,
-    ) -> Result<Tree<'a>, Fault> {
-        if self.depth == NESTING {
-            return Err(self.span.invalid(format!("this is over the nesting limit of {NESTING}")));
-        }
-        self.depth += 1;
-        let tree = deep(|| parse(self));
-        self.depth -= 1;
-        tree
+        let formula = self.joined(0)?;
+        if self.token == Token::Symbol("-->") { Err(self.span.unsupported("a sequent")) } else { Ok(formula) }
     }
 
     fn joined(&mut self, loosest: u8) -> Result<Tree<'a>, Fault> {
@@ -84,17 +57,33 @@ impl<'a> Parser<'a, '_> {
     fn unit(&mut self) -> Result<Tree<'a>, Fault> {
         let span = self.span;
         let node = match self.token {
-            Token::Symbol("~") => self.advance().and_then(|()| self.body()).map(Node::Not)?,
+            Token::Symbol("~") => {
+                self.advance()?;
+                self.eat("@")?;
+                Node::Not(self.body()?)
+            }
             Token::Symbol(quantifier @ ("!" | "?")) => self.quantified(quantifier == "!")?,
-            Token::Symbol("#" | "{" | "[.]" | "<.>" | "<" | "[") => self.modal_or_list()?,
+            token if starts_operator(token) => self.modal_or_list()?,
             Token::Symbol("!>" | "?*") => return Err(span.unsupported("polymorphism")),
-            Token::Symbol("^" | "@+") => return Err(span.unsupported("higher-order logic")),
+            Token::Symbol("^" | "@+" | "@-" | "@@+" | "@@-" | "@=" | "!!" | "??") => {
+                return Err(span.unsupported("higher-order logic"));
+            }
+            Token::Symbol(connective @ ("{.}" | "(.)")) => {
+                return Err(span.unsupported(format!("the connective `{connective}`")));
+            }
+            token if self.dialect == Dialect::Thf && is_infix(token) => {
+                return Err(span.unsupported("a connective used as a term"));
+            }
             _ => return self.equation(),
         };
         Ok(Tree { span, node })
     }
 
-    fn body(&mut self) -> Result<&'a Tree<'a>, Fault> {
+    /// What a unary connective or a quantifier governs.
+    pub(super) fn body(&mut self) -> Result<&'a Tree<'a>, Fault> {
+        if self.dialect == Dialect::Thf && self.token == Token::Symbol(")") {
+            return Err(self.span.unsupported("a connective used as a term"));
+        }
         Ok(self.arena.alloc(self.nested(Self::unit)?))
     }
 
@@ -116,91 +105,55 @@ impl<'a> Parser<'a, '_> {
         Ok(self.arena.alloc_str(name))
     }
 
-    fn modal_or_list(&mut self) -> Result<Node<'a>, Fault> {
-        let (span, opening) = (self.span, self.token);
-        self.advance()?;
-        let plain = |force, index| Operator { span, force, reading: None, index };
-        let operator = match opening {
-            Token::Symbol("[.]") => plain(Force::Box, None),
-            Token::Symbol("<.>") => plain(Force::Diamond, None),
-            Token::Symbol("<") => plain(Force::Diamond, self.marked_index(">")?),
-            Token::Symbol("[") if self.token == Token::Symbol("#") => {
-                plain(Force::Box, self.marked_index("]")?)
-            }
-            Token::Symbol("[") if self.eat("]")? => return Ok(Node::List(&[])),
-            Token::Symbol("[") => return self.elements("]").map(Node::List),
-            Token::Symbol("{") => self.braced_operator(span)?,
-            _ => {
-                let force = match self.token {
-                    Token::Word("box") => Force::Box,
-                    Token::Word("dia") => Force::Diamond,
-                    _ => return Err(self.expected("`box` or `dia`")),
-                };
-                self.advance()?;
-                let index = if self.eat("(")? { self.index(")")? } else { None };
-                self.expect(":")?;
-                plain(force, index)
-            }
-        };
-        let operator = self.arena.alloc(operator);
-        if matches!(self.token, Token::Symbol("==" | ":=")) {
-            return Ok(Node::Modal(operator, None));
-        }
-        self.operators.push(*operator);
-        self.eat("@")?;
-        Ok(Node::Modal(operator, Some(self.body()?)))
-    }
-
-    fn braced_operator(&mut self, span: Span) -> Result<Operator<'a>, Fault> {
-        let name = self.word("a connective, such as `$box`")?;
-        let Some((force, reading)) = named_operator(name.text) else {
-            return Err(name.span.unsupported(format!("the connective `{}`", name.text)));
-        };
-        let index = if self.eat("(")? { self.marked_index(")")? } else { None };
-        self.expect("}")?;
-        Ok(Operator { span, force, reading, index })
-    }
-
-    fn marked_index(&mut self, closing: &str) -> Result<Option<&'a str>, Fault> {
-        if matches!(self.token, Token::Word(key) if key.starts_with('$')) {
-            return Err(self.span.unsupported("a connective with parameters"));
-        }
-        self.expect("#")?;
-        self.index(closing)
-    }
-
-    fn index(&mut self, closing: &str) -> Result<Option<&'a str>, Fault> {
-        let unsupported = self.span.unsupported("an index that is not a name or a number");
-        if matches!(self.token, Token::Variable(_)) {
-            return Err(unsupported);
-        }
-        let index = self.word("an index")?.text;
-        match self.token {
-            Token::Symbol("(") => Err(unsupported),
-            Token::Symbol(",") => Err(self.span.unsupported("a connective with parameters")),
-            _ if index.starts_with('$') => Err(unsupported),
-            _ => self.expect(closing).map(|()| Some(index)),
-        }
-    }
-
     fn equation(&mut self) -> Result<Tree<'a>, Fault> {
-        let left = self.primary()?;
+        let left = self.application()?;
         let kind = match self.token {
             Token::Symbol("=") => Connective::Equal,
             Token::Symbol("!=") => Connective::Unequal,
-            Token::Symbol("@") => return Err(self.span.unsupported("higher-order application")),
             _ => return Ok(left),
         };
         self.advance()?;
-        let sides = self.arena.alloc([left, self.primary()?]);
+        let sides = self.arena.alloc([left, self.operand(Self::application)?]);
         Ok(Tree { span: left.span, node: Node::Join(kind, sides) })
+    }
+
+    /// A term, or a formula that starts with a connective.
+    fn operand(&mut self, term: fn(&mut Self) -> Result<Tree<'a>, Fault>) -> Result<Tree<'a>, Fault> {
+        match self.token {
+            Token::Word(_) | Token::Variable(_) | Token::Symbol("(") => term(self),
+            _ => self.nested(Self::unit),
+        }
+    }
+
+    /// `f @ a @ b` is `f(a, b)`. It binds tightest, which changes no reading that has first-order types.
+    fn application(&mut self) -> Result<Tree<'a>, Fault> {
+        let head = self.primary()?;
+        if self.token != Token::Symbol("@") {
+            return Ok(head);
+        }
+        let node = match head.node {
+            Node::Modal(operator, None) => self.applied(operator)?,
+            Node::Apply(name, given) if self.dialect == Dialect::Thf => {
+                let mut arguments =
+                    bumpalo::collections::Vec::from_iter_in(given.iter().copied(), self.arena);
+                while self.eat("@")? {
+                    arguments.push(self.operand(Self::primary)?);
+                }
+                check_arity(arguments.len(), head.span)?;
+                Node::Apply(name, arguments.into_bump_slice())
+            }
+            _ => return Err(self.span.unsupported("higher-order application")),
+        };
+        Ok(Tree { span: head.span, node })
     }
 
     fn primary(&mut self) -> Result<Tree<'a>, Fault> {
         let span = self.span;
         let node = match self.token {
             Token::Variable(_) => Node::Variable(self.variable()?),
-            Token::Word(form @ ("$ite" | "$let")) => return Err(span.unsupported(format!("`{form}`"))),
+            Token::Word(form) if form.starts_with("$ite") || form.starts_with("$let") => {
+                return Err(span.unsupported(format!("`{form}`")));
+            }
             Token::Word(_) => {
                 let name = self.word("a name")?.text;
                 let arguments = if self.eat("(")? { self.elements(")")? } else { &[] };
@@ -217,7 +170,7 @@ impl<'a> Parser<'a, '_> {
         Ok(Tree { span, node })
     }
 
-    fn elements(&mut self, closing: &str) -> Result<&'a [Tree<'a>], Fault> {
+    pub(super) fn elements(&mut self, closing: &str) -> Result<&'a [Tree<'a>], Fault> {
         let elements = self.separated(",", |parser| parser.nested(Self::formula))?;
         self.expect(closing).map(|()| elements)
     }

@@ -1,14 +1,17 @@
 //! Parses one file into annotated formulas and includes.
 
 mod formula;
+mod operator;
+mod types;
 
 use bumpalo::Bump;
 use mmlp_runtime::budget::Meter;
-use mmlp_runtime::limits::ARITY;
+use mmlp_runtime::deep;
+use mmlp_runtime::limits::{ARITY, NESTING};
 
 use super::fault::{Fault, Span};
 use super::lexer::{Lexer, Token, canonical};
-use super::tree::{Content, Declaration, Dialect, Entry, Include, Operator, Word};
+use super::tree::{Content, Dialect, Entry, Include, Operator, Word};
 use mmlp_syntax::diagnostic::clipped;
 use mmlp_syntax::source::Position;
 
@@ -67,13 +70,10 @@ impl<'a, 't> Parser<'a, 't> {
         self.position.advance(self.text, self.span.start as usize);
         let item = match self.token {
             Token::Word("include") => Item::Include(self.include()?),
-            Token::Word("qmf") => Item::Entry(self.entry(Dialect::Qmf)?),
-            Token::Word("tff" | "tcf") => Item::Entry(self.entry(Dialect::Tff)?),
-            Token::Word("fof") => Item::Entry(self.entry(Dialect::Fof)?),
-            Token::Word("cnf") => Item::Entry(self.entry(Dialect::Cnf)?),
-            Token::Word("tpi") => Item::Entry(self.entry(Dialect::Tpi)?),
-            Token::Word("thf") => return Err(self.span.unsupported("higher-order logic")),
-            _ => return Err(self.expected("`qmf`, `tff`, `fof`, `cnf` or `include`")),
+            Token::Word(keyword) if let Some(dialect) = Dialect::named(keyword) => {
+                Item::Entry(self.entry(dialect)?)
+            }
+            _ => return Err(self.expected("`qmf`, `thf`, `tff`, `fof`, `cnf` or `include`")),
         };
         self.expect(")")?;
         if self.token == Token::Symbol(".") { Ok(Some(item)) } else { Err(self.expected("a full stop")) }
@@ -89,6 +89,10 @@ impl<'a, 't> Parser<'a, 't> {
             selection = Some(self.separated(",", |parser| parser.word("a formula's name"))?);
             self.expect("]")?;
         }
+        // A name space qualifies the names of formulas, which no verdict depends on.
+        if self.eat(",")? {
+            self.word("a name space")?;
+        }
         Ok(Include { path, selection })
     }
 
@@ -100,79 +104,59 @@ impl<'a, 't> Parser<'a, 't> {
         let name = self.word("the formula's name")?.text;
         self.expect(",")?;
         let role = self.word("a role, such as `axiom`")?;
-        let subrole = if self.eat("-")? { Some(self.word("`local` or `global`")?) } else { None };
+        let subrole = self.subrole()?;
         self.expect(",")?;
         let content = match (dialect, role.text) {
-            (Dialect::Tpi, "set_logic") | (Dialect::Tff, "logic") => Content::Specification(self.formula()?),
+            (Dialect::Tpi, "set_logic") | (Dialect::Thf | Dialect::Tff, "logic") => {
+                Content::Specification(self.formula()?)
+            }
             (Dialect::Tpi, command) => return Err(role.span.unsupported(format!("the command `{command}`"))),
-            (Dialect::Tff, "type") => Content::Declaration(self.declaration()?),
+            (_, "type") if dialect.is_typed() => Content::Declaration(self.declaration()?),
             _ => Content::Formula(self.formula()?),
         };
-        if self.eat(",")? {
-            self.skip_annotations()?;
+        while self.eat(",")? {
+            self.skip_term()?;
         }
         let (line, column) = (self.position.line, self.position.column.try_into().unwrap_or(u16::MAX));
         let operators = self.arena.alloc_slice_copy(&self.operators);
         Ok(Entry { dialect, name, role, subrole, line, column, content, operators })
     }
 
-    fn skip_annotations(&mut self) -> Result<(), Fault> {
+    /// Any term may follow a role and a `-`.
+    fn subrole(&mut self) -> Result<Option<Word<'a>>, Fault> {
+        let marked = self.eat("-")? || matches!(self.token, Token::Word(number) if number.starts_with('-'));
+        let first = match self.token {
+            _ if !marked => return Ok(None),
+            Token::Word(text) | Token::Variable(text) | Token::Symbol(text @ "[") => text,
+            _ => return Err(self.expected("a subrole, such as `local`")),
+        };
+        let subrole = Word { text: self.arena.alloc_str(&canonical(first)), span: self.span };
+        self.skip_term().map(|()| Some(subrole))
+    }
+
+    /// Passes a term that is not logic, up to the comma or bracket after it.
+    fn skip_term(&mut self) -> Result<(), Fault> {
         let mut open = 0_usize;
         loop {
             match self.token {
-                Token::Symbol("(") => open += 1,
-                Token::Symbol(")") if open > 0 => open -= 1,
-                Token::Symbol(")" | ".") | Token::End => return Ok(()),
+                Token::Symbol("(" | "[") => open += 1,
+                Token::Symbol(")" | "]" | ",") if open == 0 => return Ok(()),
+                Token::Symbol(")" | "]") => open -= 1,
+                Token::Symbol(".") | Token::End => return Ok(()),
                 _ => {}
             }
             self.advance()?;
         }
     }
 
-    /// `name: sort`, `name: sort > sort` or `name: (sort * sort) > sort`, with any further brackets.
-    fn declaration(&mut self) -> Result<Declaration<'a>, Fault> {
-        let mut open = self.brackets("(", usize::MAX)?;
-        let symbol = self.word("the name to declare")?;
-        if self.token == Token::Symbol("<<") {
-            return Err(self.span.unsupported("subtyping"));
+    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T, Fault>) -> Result<T, Fault> {
+        if self.depth == NESTING {
+            return Err(self.span.invalid(format!("this is over the nesting limit of {NESTING}")));
         }
-        self.expect(":")?;
-        let mut sort = |parser: &mut Self| {
-            open += parser.brackets("(", usize::MAX)?;
-            let sort = parser.sort()?;
-            open -= parser.brackets(")", open)?;
-            Ok(sort)
-        };
-        let first = self.separated("*", &mut sort)?;
-        let (arguments, result) = match first {
-            [only] if self.token != Token::Symbol(">") => (&[][..], *only),
-            _ => (first, self.expect(">").and_then(|()| sort(self))?),
-        };
-        match self.token {
-            Token::Symbol(">" | "*") => Err(self.span.unsupported("a higher-order type")),
-            _ if open > 0 => Err(self.expected("`)`")),
-            _ => {
-                check_arity(arguments.len(), symbol.span).map(|()| Declaration { symbol, arguments, result })
-            }
-        }
-    }
-
-    fn brackets(&mut self, bracket: &str, most: usize) -> Result<usize, Fault> {
-        let mut count = 0;
-        while count < most && self.eat(bracket)? {
-            count += 1;
-        }
-        Ok(count)
-    }
-
-    fn sort(&mut self) -> Result<Word<'a>, Fault> {
-        match self.token {
-            Token::Symbol("!>") | Token::Variable(_) => return Err(self.span.unsupported("polymorphism")),
-            Token::Symbol("[") => return Err(self.span.unsupported("a tuple type")),
-            _ => {}
-        }
-        let sort = self.word("a type")?;
-        if self.token == Token::Symbol("(") { Err(sort.span.unsupported("polymorphism")) } else { Ok(sort) }
+        self.depth += 1;
+        let parsed = deep(|| parse(self));
+        self.depth -= 1;
+        parsed
     }
 
     fn advance(&mut self) -> Result<(), Fault> {

@@ -81,6 +81,15 @@ impl<'a> Verdict<'a> {
         format!("% SZS status {} for {}{reason}", self.szs(goal), inert(name))
     }
 
+    /// What the SZS ontology calls the explanation of this verdict.
+    pub fn szs_form(self) -> &'static str {
+        match self.status() {
+            Status::Yes => "Proof",
+            Status::No => "Model",
+            _ => "None",
+        }
+    }
+
     /// The status in TPTP's SZS ontology.
     pub fn szs(self, goal: Goal) -> &'static str {
         let (proved, refuted) = match goal {

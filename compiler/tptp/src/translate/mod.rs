@@ -1,34 +1,38 @@
 //! Turns a problem's trees into the statements and conjecture of an ordinary theory.
 
+mod terms;
+
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use mmlp_runtime::budget::{Budget, Exhausted};
 use mmlp_runtime::deep;
 use mmlp_runtime::formula::{Formula, FormulaId};
-use mmlp_runtime::limits::VARIABLES;
+use mmlp_runtime::limits::{ARITY, VARIABLES};
 use mmlp_runtime::term::{TermId, Variable};
 use mmlp_runtime::theory::{Conjecture, Statement, Theory};
 
-use super::axioms::{Axioms, ELSEWHERE};
-use super::builder::Builder;
-use super::fault::{Fault, Remark, Span};
-use super::lexer::is_number;
-use super::logic::{Domains, Logic, Reach, Role};
-use super::signature::{INDIVIDUAL, Signature};
-use super::tree::{Binder, Connective, Content, Dialect, Entry, Force, Node, Tree};
+use crate::answers;
+use crate::axioms::{Axioms, ELSEWHERE};
+use crate::builder::Builder;
+use crate::fault::{Fault, Remark, Span};
+use crate::lexer::is_distinct_object;
+use crate::logic::{Designation, Domains, Logic, Reach, Role};
+use crate::signature::{BOOLEAN, INDIVIDUAL, Signature, Symbol};
+use crate::tree::{Binder, Connective, Content, Dialect, Entry, Force, Node, Tree};
 
 /// A variable and its sort.
 type Bound<'a> = (Variable, &'a str);
 
 pub struct Translator<'a> {
     logic: &'a Logic<'a>,
-    signature: Signature<'a>,
+    pub signature: Signature<'a>,
     builder: Builder,
     statements: Vec<Statement>,
     conjectures: Vec<FormulaId>,
-    /// The sorts whose quantifiers are guarded by an existence predicate.
-    guarded: BTreeSet<&'a str>,
+    questions: usize,
+    /// The sorts that have a quantifier.
+    quantified: BTreeSet<&'a str>,
     /// The sorts with an equation outside `qmf`.
     equated: BTreeSet<&'a str>,
 
@@ -47,7 +51,8 @@ impl<'a> Translator<'a> {
             builder: Builder::new(budget),
             statements: Vec::new(),
             conjectures: Vec::new(),
-            guarded: BTreeSet::new(),
+            questions: 0,
+            quantified: BTreeSet::new(),
             equated: BTreeSet::new(),
             dialect: Dialect::Fof,
             scope: HashMap::new(),
@@ -70,28 +75,84 @@ impl<'a> Translator<'a> {
             Role::Assumption(reach) => {
                 let global = reach == Reach::Global && self.logic.is_modal();
                 let formula = if global { self.builder.everywhere(formula) } else { formula };
-                let (line, column, file) = (entry.line, entry.column, entry.role.span.file);
-                self.statements.push(Statement { formula, line, column, file });
+                self.state(formula, entry);
             }
             Role::Conjecture(Reach::Global) if self.logic.looks_elsewhere => {
                 let elsewhere = self.builder.syntax.intern(ELSEWHERE);
                 self.conjectures.push(self.builder.add(Formula::Box(elsewhere, formula)));
             }
-            Role::Conjecture(_) => self.conjectures.push(formula),
+            Role::Conjecture(_) => {
+                self.conjectures.push(formula);
+                if entry.role.text == "question" && free.is_empty() {
+                    self.question(tree, entry)?;
+                }
+            }
         }
         let first = spans.first().filter(|_| entry.dialect == Dialect::Qmf);
         Ok(first
             .map(|span| span.remark("no quantifier binds this variable, so it is taken as universal", None)))
     }
 
+    fn state(&mut self, formula: FormulaId, entry: &Entry) {
+        let (line, column, file) = (entry.line, entry.column, entry.role.span.file);
+        self.statements.push(Statement { formula, line, column, file });
+    }
+
+    /// States a rule from the body of `? [X, Y] : F` to a new predicate over `X` and `Y`.
+    fn question(&mut self, mut tree: &Tree<'a>, entry: &Entry) -> Result<(), Fault> {
+        let mut bound = Vec::new();
+        self.variables = 0;
+        while let Node::Quantified { universal: false, binders, body } = tree.node {
+            bound.extend(self.bind_all(binders, tree.span)?);
+            tree = body;
+        }
+        if bound.is_empty() {
+            return Ok(());
+        }
+        if bound.len() > ARITY {
+            return Err(entry.role.span.invalid(format!("this question is over the arity limit of {ARITY}")));
+        }
+        let (variables, arguments): (Vec<_>, Vec<_>) =
+            bound.iter().map(|&(variable, _)| (variable, TermId::variable(variable))).unzip();
+        let mut premises = vec![self.formula(tree)?];
+        premises.extend(self.guards(&bound));
+        self.questions += 1;
+        let answer = self.builder.atom(&answers::predicate(self.questions, bound.len()), &arguments);
+        let rule = self.builder.rule(&variables, &premises, answer);
+        self.state(rule, entry);
+        Ok(())
+    }
+
+    /// The symbols that need axioms. One that is only declared still has a value in every model.
+    fn symbols(&self) -> Vec<Symbol<'a>> {
+        let bears_on_domains = |symbol: &Symbol| {
+            symbol.result != BOOLEAN
+                && self.logic.domains(symbol.result) != Domains::Constant
+                && self.logic.designation(symbol) == Designation::Rigid
+        };
+        let unused = self
+            .signature
+            .unused()
+            .filter(|symbol| is_distinct_object(symbol.name) || bears_on_domains(symbol));
+        self.signature.used.iter().chain(unused).cloned().collect()
+    }
+
+    pub fn defaults(&self) -> Vec<Remark> {
+        self.logic.defaults(self.quantified.iter().copied(), &self.symbols())
+    }
+
     pub fn finish(mut self, mut files: Vec<String>) -> Result<Theory, Exhausted> {
         let stated = !self.conjectures.is_empty();
         let formula =
             if stated { self.builder.and(&self.conjectures) } else { self.builder.add(Formula::False) };
-        let mut axioms = Axioms::new(self.logic, &self.signature.used, &mut self.builder);
-        axioms.for_domains(&self.guarded)?;
+        let (symbols, mut guarded) = (self.symbols(), self.quantified);
+        guarded.retain(|sort| self.logic.domains(sort) != Domains::Constant);
+        let mut axioms = Axioms::new(self.logic, &symbols, &mut self.builder);
+        axioms.for_rigid_predicates()?;
+        axioms.state("(rigidity axioms)", &mut files, &mut self.statements);
+        axioms.for_domains(&guarded)?;
         axioms.state("(domain axioms)", &mut files, &mut self.statements);
-        axioms.for_equality(self.equated, &self.guarded)?;
+        axioms.for_equality(self.equated, &guarded)?;
         axioms.state("(equality axioms)", &mut files, &mut self.statements);
         let module = axioms.module();
         let (syntax, conjecture) = (Arc::new(self.builder.syntax), Some(Conjecture { formula, stated }));
@@ -104,7 +165,7 @@ impl<'a> Translator<'a> {
             Node::Apply("$true", []) => Formula::True,
             Node::Apply("$false", []) => Formula::False,
             Node::Apply("$distinct", terms @ [_, ..]) => return self.distinct(terms),
-            Node::Apply(name, _) if is_number(name) || name.starts_with('"') => {
+            Node::Apply(name, _) if is_distinct_object(name) => {
                 return Err(tree.span.invalid(format!("expected a formula, found `{name}`")));
             }
             Node::Apply(name, arguments) => Formula::Atom(self.apply(name, arguments, true, tree.span)?.0),
@@ -152,16 +213,20 @@ impl<'a> Translator<'a> {
         body: &Tree<'a>,
         span: Span,
     ) -> Result<FormulaId, Fault> {
-        let bind = |binder: &Binder<'a>| {
-            let sort = binder.sort.map_or(Ok(INDIVIDUAL), |word| self.signature.sort(word))?;
-            self.bind(binder.name, sort, span)
-        };
-        let bound = binders.iter().map(bind).collect::<Result<Vec<_>, _>>()?;
+        let bound = self.bind_all(binders, span)?;
         let body = self.formula(body)?;
         for binder in binders {
             self.scope.entry(binder.name).or_default().pop();
         }
         Ok(self.quantify(universal, &bound, body))
+    }
+
+    fn bind_all(&mut self, binders: &[Binder<'a>], span: Span) -> Result<Vec<Bound<'a>>, Fault> {
+        let bind = |binder: &Binder<'a>| {
+            let sort = binder.sort.map_or(Ok(INDIVIDUAL), |word| self.signature.sort(word))?;
+            self.bind(binder.name, sort, span)
+        };
+        binders.iter().map(bind).collect()
     }
 
     fn bind(&mut self, name: &'a str, sort: &'a str, span: Span) -> Result<Bound<'a>, Fault> {
@@ -175,13 +240,14 @@ impl<'a> Translator<'a> {
     }
 
     /// Each quantifier ranges over the domain of the world where it stands.
+    fn guards(&mut self, bound: &[Bound<'a>]) -> Vec<FormulaId> {
+        self.quantified.extend(bound.iter().map(|bound| bound.1));
+        let changing = bound.iter().filter(|bound| self.logic.domains(bound.1) != Domains::Constant);
+        changing.map(|&(variable, sort)| self.builder.exists_here(sort, TermId::variable(variable))).collect()
+    }
+
     fn quantify(&mut self, universal: bool, bound: &[Bound<'a>], body: FormulaId) -> FormulaId {
-        let mut parts = Vec::new();
-        for &(variable, sort) in bound.iter().filter(|bound| self.logic.domains(bound.1) != Domains::Constant)
-        {
-            self.guarded.insert(sort);
-            parts.push(self.builder.exists_here(sort, TermId::variable(variable)));
-        }
+        let mut parts = self.guards(bound);
         let variables: Vec<_> = bound.iter().map(|bound| bound.0).collect();
         if universal {
             return self.builder.rule(&variables, &parts, body);
@@ -190,85 +256,4 @@ impl<'a> Translator<'a> {
         let body = self.builder.and(&parts);
         variables.iter().rfold(body, |body, &variable| self.builder.add(Formula::Exists(variable, body)))
     }
-
-    fn equation(&mut self, left: &Tree<'a>, right: &Tree<'a>) -> Result<FormulaId, Fault> {
-        let (left, sort) = self.term(left)?;
-        let right = self.term_of(sort, right)?;
-        if self.dialect != Dialect::Qmf {
-            self.equated.insert(sort);
-        }
-        Ok(self.builder.equal(sort, left, right))
-    }
-
-    fn distinct(&mut self, terms: &[Tree<'a>]) -> Result<FormulaId, Fault> {
-        let mut parts = Vec::new();
-        for (position, left) in terms.iter().enumerate() {
-            for right in &terms[position + 1..] {
-                let equation = self.equation(left, right)?;
-                parts.push(self.builder.add(Formula::Not(equation)));
-            }
-        }
-        Ok(self.builder.and(&parts))
-    }
-
-    fn term_of(&mut self, wanted: &str, tree: &Tree<'a>) -> Result<TermId, Fault> {
-        match deep(|| self.term(tree))? {
-            (term, sort) if sort == wanted => Ok(term),
-            (_, sort) => Err(tree.span.invalid(format!("expected a term of type `{wanted}`, not `{sort}`"))),
-        }
-    }
-
-    /// A term and its sort.
-    fn term(&mut self, tree: &Tree<'a>) -> Result<(TermId, &'a str), Fault> {
-        self.builder.poll()?;
-        match tree.node {
-            Node::Variable(name) => {
-                let (variable, sort) = self.variable(name, tree.span)?;
-                Ok((TermId::variable(variable), sort))
-            }
-            Node::Apply(name, [_, ..]) if is_number(name) || name.starts_with('"') => {
-                Err(tree.span.invalid(format!("`{name}` takes no arguments")))
-            }
-            // Without types, a plainly written natural number is only a distinct object.
-            Node::Apply(name, _) if is_number(name) && (self.dialect == Dialect::Tff || !is_plain(name)) => {
-                Err(tree.span.unsupported("arithmetic"))
-            }
-            Node::Apply(name, arguments) => self.apply(name, arguments, false, tree.span),
-            _ if self.dialect != Dialect::Tff => Err(tree.span.invalid("expected a term")),
-            Node::List(_) => Err(tree.span.unsupported("a tuple")),
-            _ => Err(tree.span.unsupported("a formula used as a term")),
-        }
-    }
-
-    fn variable(&mut self, name: &'a str, span: Span) -> Result<Bound<'a>, Fault> {
-        if let Some(&bound) = self.scope.get(name).and_then(|binders| binders.last()) {
-            return Ok(bound);
-        }
-        if !matches!(self.dialect, Dialect::Cnf | Dialect::Qmf) {
-            return Err(span.invalid(format!("no quantifier binds `{name}`")));
-        }
-        let bound = self.bind(name, INDIVIDUAL, span)?;
-        self.free.push((bound, span));
-        Ok(bound)
-    }
-
-    fn apply(
-        &mut self,
-        name: &'a str,
-        arguments: &[Tree<'a>],
-        predicate: bool,
-        span: Span,
-    ) -> Result<(TermId, &'a str), Fault> {
-        if name.starts_with('$') {
-            return Err(span.unsupported(format!("the interpreted symbol `{name}`")));
-        }
-        let symbol = self.signature.symbol(name, arguments.len(), predicate, span)?;
-        let typed = symbol.arguments.iter().zip(arguments).map(|(sort, tree)| self.term_of(sort, tree));
-        let arguments = typed.collect::<Result<Vec<_>, _>>()?;
-        Ok((self.builder.term(name, &arguments), symbol.result))
-    }
-}
-
-fn is_plain(number: &str) -> bool {
-    number == "0" || !number.starts_with('0') && number.bytes().all(|byte| byte.is_ascii_digit())
 }

@@ -1,3 +1,5 @@
+mod messages;
+
 use std::fmt::Write;
 
 use insta::assert_snapshot;
@@ -5,7 +7,6 @@ use mmlp_runtime::budget::{Budget, Exhausted};
 use mmlp_runtime::object::Object;
 use mmlp_runtime::theory::Theory;
 
-use mmlp_syntax::diagnostic::Diagnostic;
 use mmlp_syntax::print;
 use mmlp_syntax::read::{ReadError, ReadOptions};
 use mmlp_syntax::source::Source;
@@ -35,18 +36,6 @@ fn encoded(text: &str, logic: &str, domains: &str) -> String {
     }
     let goal = print::formula(&theory.syntax, theory.conjecture.unwrap().formula);
     format!("{}\n?- {goal}.", shown.replace("; \n", "\n").trim_end_matches("; "))
-}
-
-fn one_line(diagnostic: &Diagnostic) -> String {
-    let place = diagnostic.place.as_ref().map(|place| format!("{}:{} ", place.line, place.column));
-    format!("{}{}\n", place.unwrap_or_default(), diagnostic.message)
-}
-
-fn errors(text: &str) -> String {
-    match read(text, "", "") {
-        Err(ReadError::Invalid(diagnostics)) => diagnostics.iter().map(one_line).collect(),
-        other => panic!("{text}: {:?}", other.err()),
-    }
 }
 
 #[test]
@@ -170,88 +159,43 @@ fn each_sort_has_its_own_equality() {
 }
 
 #[test]
-fn what_has_no_encoding_is_inappropriate() {
-    let specified = |property: &str| format!("tff(l, logic, $modal == [{property}]).");
-    let texts = [
-        "thf(a, axiom, p @ q).".into(),
-        "tff(a, type, n: $int).".into(),
-        "tff(a, axiom, p(1)).".into(),
-        "fof(a, axiom, p(1/2)).".into(),
-        "fof(a, axiom, $less(a, b)).".into(),
-        "tff(a, axiom, ! [P: $o] : P).".into(),
-        "tff(a, type, f: !> [T: $tType] : T).".into(),
-        "tff(a, type, f: ($i > $i) > $i).".into(),
-        "tff(a, type, p: $o). tff(b, axiom, q(p)).".into(),
-        "tff(a, axiom, $ite(p, q, r)).".into(),
-        "tff(a, axiom, {$future} @ (p)).".into(),
-        "tff(a, axiom, ! [X] : {$box(#X)} @ (p)).".into(),
-        "tff(a, axiom, {$knows(#a)} @ ({$believes(#a)} @ (p))).".into(),
-        "tff(l, logic, $temporal_instant == [$time == $linearity]).".into(),
-        "tpi(1, set_logic, modal([constant, flexible, local], [(a, k)])).".into(),
-        specified("$designation == [$rigid, king == $flexible]"),
-        specified("$modalities == [$modal_axiom_K, $modal_axiom_C4]"),
-        specified("$modalities == [[.] p => p]"),
-    ];
-    let reasons = texts.map(|text: String| match read(&text, "K", "") {
-        Err(ReadError::Inappropriate(reason)) => one_line(&reason),
-        other => panic!("{text}: {:?}", other.err()),
-    });
-    assert_snapshot!(reasons.concat(), @r"
-    1:1 higher-order logic is not supported
-    1:17 arithmetic is not supported
-    1:17 arithmetic is not supported
-    1:17 arithmetic is not supported
-    1:15 the interpreted symbol `$less` is not supported
-    1:21 a variable or argument of type `$o` is not supported
-    1:17 polymorphism is not supported
-    1:27 a higher-order type is not supported
-    1:38 a formula used as a term is not supported
-    1:15 `$ite` is not supported
-    1:16 the connective `$future` is not supported
-    1:30 an index that is not a name or a number is not supported
-    1:31 a mixture of epistemic and doxastic connectives is not supported
-    1:15 the logic `$temporal_instant` is not supported
-    1:36 flexible designation is not supported
-    1:59 flexible designation is not supported
-    1:58 `$modal_axiom_C4` is not supported
-    1:42 a modal axiom that is not given by name is not supported
-    ");
+fn first_order_thf_reads_as_tff() {
+    let thf = "thf(s, type, s: $tType). thf(f, type, f: s > ($i > s)). thf(p, type, (p: s > $i > $o)).
+               thf(a, axiom, ! [X: s, Y: $i] : ({$box(#1)} @ (p @ (f @ X @ Y) @ Y))).
+               thf(b, axiom, ? [X: (s)] : ((({$dia(#1)}) @ (~ @ ((p @ X) @ a))) & ($box_int @ 1 @ (p(X, a))))).";
+    let tff = "tff(s, type, s: $tType). tff(f, type, f: (s * $i) > s). tff(p, type, p: (s * $i) > $o).
+               tff(a, axiom, ! [X: s, Y] : {$box(#1)} @ (p(f(X, Y), Y))).
+               tff(b, axiom, ? [X: s] : ({$dia(#1)} @ (~ p(X, a)) & {$box(#1)} @ (p(X, a)))).";
+    assert_eq!(encoded(thf, "K", "varying"), encoded(tff, "K", "varying"));
+    let plain = |text: &str| encoded(text, "K", "");
+    assert_eq!(
+        plain("thf(a, axiom, $box @ ($dia @ (p = $true)))."),
+        plain("tff(a, axiom, [.] <.> (p <=> $true)).")
+    );
 }
 
 #[test]
-fn errors_name_their_places() {
-    let syntax = "fof(a, axiom, p & q | r).\nfof(b, axiom, ‘p’).\nfof(c, axiom, p(a).\nfoo.\n\
-                  fof(d, axiom, 'p).\n. include('none.ax').\nfof(e, axiom, p) /* ";
-    let meaning = "tff(s, type, s: $tType). tff(c, type, c: s).\nfof(a, axiom, p(X)).\ntff(b, axiom, p(c)).\n\
-                   tff(d, axiom, c(a)).\nfof(e, axoim, p).\ntff(f, axiom-near, p).\ntff(g, axiom, ! [X: t] : p).";
-    let others = [
-        "qmf(a, axiom, #box : p).",
-        "tff(l, logic, $modal == [$domains == [$constant, persn == $varying]]).",
-        "tff(l, logic, $modal == [$domains == $constant, $domains == $varying]).",
-        "tff(a, type, c: $i). tff(b, type, c: $o).",
-        "fof(a, axiom, p)",
+fn axioms_written_as_formulas_are_schemes() {
+    let schemes = [
+        "[#a] P => <#a> P",
+        "P => <#a> P",
+        "! [P: $o] : (<#b> P => <#a> P)",
+        "<#a> [#b] P => P",
+        "([#b] [#c] P) <= [#a] P",
+        "~ [#a] P => [#b] ~ [#c] P",
+        "[#a] P <=> [#b] P",
+        "(~ [#a] P | P) & ~ ([#b] Q & {$forbidden(#b)} @ (Q))",
     ];
-    assert_snapshot!([errors(syntax), errors(meaning), others.map(errors).concat()].join("\n"), @r"
-    1:21 these connectives need brackets to show which binds first
-    2:15 `‘` is a curly quote
-    3:19 expected `)`, found `.`
-    4:1 expected `qmf`, `tff`, `fof`, `cnf` or `include`, found `foo`
-    5:15 this quoted name is not closed on its line
-    7:18 this comment is never closed
-    6:11 cannot find `none.ax`
-
-    2:17 no quantifier binds `X`
-    3:17 expected a term of type `$i`, not `s`
-    4:15 `c` is declared with arity 0, not 1
-    5:8 `axoim` is not a role of this formula
-    6:14 expected `local` or `global`
-    7:21 `t` is not a declared type
-
-    1:15 this problem is modal, and names no logic
-    1:50 `persn` is not a declared type
-    1:61 this is specified twice
-    1:35 `c` is already declared with another type
-    1:17 expected a full stop, found the end of the file
+    let module = |axiom| encoded(&format!("tff(l, logic, $modal == [$modalities == [{axiom}]])."), "", "");
+    assert_snapshot!(schemes.map(module).concat().replace("?- false.", ""), @r"
+    D(a)
+    T(a)
+    I(a,b)
+    B(a,b)
+    Four(a,b,c)
+    Five(a,b,c)
+    I(a,b); I(b,a)
+    D(b); T(a)
     ");
 }
 
@@ -265,7 +209,7 @@ fn includes_select_formulas_and_may_not_cycle() {
     };
     open("Axioms/inner.ax", "fof(c, axiom, r).").unwrap();
     open("Axioms/outer.ax", "fof(a, axiom, p).\nfof(b, axiom, q). include('inner.ax').").unwrap();
-    let theory = open("a.p", "include('Axioms/outer.ax', [b, c]).").unwrap().0;
+    let theory = open("a.p", "include('Axioms/outer.ax', [b, c], space).").unwrap().0;
     let places = theory.statements.iter().map(|at| (theory.files[usize::from(at.file)].as_str(), at.line));
     assert_eq!(places.collect::<Vec<_>>(), [("outer.ax", 2), ("inner.ax", 1)]);
 

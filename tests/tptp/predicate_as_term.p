@@ -1,0 +1,4 @@
+% EXPECTED: Theorem
+tff(a,axiom,p).
+tff(b,axiom,p = q).
+tff(c,conjecture,q).

@@ -1,0 +1,3 @@
+% EXPECTED: InputError
+tff(a,axiom,p = q).
+tff(c,conjecture,p).
