@@ -4,6 +4,7 @@ mod options;
 mod printer;
 mod progress;
 mod prompt;
+mod szs;
 mod verdict;
 
 use std::io::{self, IsTerminal};
@@ -76,10 +77,10 @@ fn run(options: &Options, output: &Output, started: Instant) -> Status {
     let watch =
         || deadline.filter(|_| !options.wants_evidence()).inspect(|&deadline| output.end_by(deadline));
     let file = options.file.as_deref().filter(|_| options.query.is_none());
-    let name = file.and_then(|file| file.file_stem()).unwrap_or_default().to_string_lossy();
-    let is_problem = file.is_some_and(mmlp_tptp::is_problem_path);
+    let name = file.map(szs::name).unwrap_or_default();
+    let is_problem = file.is_some_and(szs::is_problem);
     if is_problem {
-        output.printer().problem = Some((name.to_string(), Goal::Conjecture));
+        output.printer().problem = Some((name.clone(), Goal::Conjecture));
     }
     let watched = is_problem || options.query.is_some();
     if watched {
@@ -93,7 +94,7 @@ fn run(options: &Options, output: &Output, started: Instant) -> Status {
     let query = match (&options.query, program.goal()) {
         (Some(text), _) => Query::new(text),
         (None, Some(goal)) => {
-            output.printer().problem = Some((name.into(), goal));
+            output.printer().problem = Some((name, goal));
             Query::goal()
         }
         (None, None) if is_problem => Query::goal(),
@@ -106,15 +107,27 @@ fn run(options: &Options, output: &Output, started: Instant) -> Status {
     if !watched {
         watch();
     }
-    let left = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-    answer_once(program, &options.apply_to(query).timeout(left), options, output)
+    let left = || deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+    answer_once(program, query, |query| options.apply_to(query).timeout(left()), options, output)
 }
 
-fn answer_once(program: &Program, query: &Query, options: &Options, output: &Output) -> Status {
-    let report = match program.run(query, |event| output.printer().observe(event)) {
+/// `bounded` gives a query the flags' limits, with the time that is left.
+fn answer_once(
+    program: &Program,
+    query: Query,
+    bounded: impl Fn(Query) -> Query,
+    options: &Options,
+    output: &Output,
+) -> Status {
+    let report = match program.run(&bounded(query), |event| output.printer().observe(event)) {
         Ok(report) => Box::leak(Box::new(report)),
         Err(error) => return output.fail(&error),
     };
+    if options.query.is_none() && report.answers() > 0 {
+        let limit = options.limit.map_or(1, usize::from);
+        let tuples = szs::answer_tuples(program, |query| bounded(query).limit(limit));
+        output.printer().tuples = tuples;
+    }
     let status = conclude(report, options, output);
     if options.query.is_some() {
         hint(report);

@@ -22,7 +22,7 @@ Exit status: 0 an answer; 1 the query does not follow; 2 error; 3 no answer and 
 #[derive(Parser)]
 #[command(name = "mmlp-vm", version, after_help = EXAMPLES)]
 pub struct Options {
-    /// An object (.mmo), source (.mml) or TPTP problem (.p)
+    /// An object (.mmo), source (.mml) or TPTP problem (.p, .tptp); - is standard input
     pub file: Option<PathBuf>,
     /// The formula to prove. Without it, queries come from a prompt or a pipe
     #[arg(short, long, value_name = "FORMULA", allow_hyphen_values = true)]
@@ -42,7 +42,7 @@ pub struct Options {
 
     /// Stop at this many answers
     #[arg(long, value_name = "N", help_heading = "Limits of each query")]
-    limit: Option<std::num::NonZeroUsize>,
+    pub limit: Option<std::num::NonZeroUsize>,
     /// Stop after this long; 0 means never [default: 10]
     #[arg(long, value_name = "SECONDS", value_parser = flags::timeout, help_heading = "Limits of each query")]
     timeout: Option<Timeout>,

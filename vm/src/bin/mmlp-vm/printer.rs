@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 
 use crate::options::{Explanation, Format, Options};
 use crate::progress::Progress;
+use crate::szs;
 use crate::verdict::{Verdict, statistics_json, statistics_text};
 
 /// Answers that come faster than this share a write.
@@ -22,6 +23,8 @@ pub struct Printer {
     stats: bool,
     /// The name and goal of the TPTP problem being solved.
     pub problem: Option<(String, Goal)>,
+    /// The answers to each of its questions.
+    pub tuples: Vec<String>,
     answers: usize,
     said_yes: bool,
     /// The last figures heard, for a search that never gets to report.
@@ -42,6 +45,7 @@ impl Printer {
             explain: options.explain,
             stats: options.stats,
             problem: None,
+            tuples: Vec::new(),
             answers: 0,
             said_yes: false,
             statistics: Statistics::default(),
@@ -107,6 +111,7 @@ impl Printer {
                 let mut fields = verdict.json();
                 fields
                     .extend(self.problem.as_ref().map(|(_, goal)| ("szs_status", json!(verdict.szs(*goal)))));
+                fields.extend((!self.tuples.is_empty()).then(|| ("szs_answers", json!(self.tuples))));
                 fields.extend(statistics.map(|statistics| ("stats", statistics_json(statistics))));
                 if let Some((form, evidence)) = explanation {
                     let mut text = Vec::new();
@@ -116,21 +121,40 @@ impl Printer {
                 self.json_line(&fields);
             }
             Format::Text => {
-                let line = match &self.problem {
-                    Some((name, goal)) => Some(verdict.szs_line(name, *goal)),
-                    None => verdict.text().filter(|_| !self.said_yes),
-                };
-                if let Some(line) = line {
-                    self.line(&line);
-                }
-                if let Some((form, evidence)) = explanation {
-                    self.explain(evidence, form);
+                if let Some((name, goal)) = self.problem.clone() {
+                    self.end_problem(verdict, &name, goal, explanation);
+                } else {
+                    if let Some(line) = verdict.text().filter(|_| !self.said_yes) {
+                        self.line(&line);
+                    }
+                    if let Some((form, evidence)) = explanation {
+                        self.explain(evidence, form);
+                    }
                 }
                 self.flush();
                 tell(|_| statistics.map(statistics_text).unwrap_or_default());
             }
         }
         *self.status.insert(verdict.status())
+    }
+
+    fn end_problem(
+        &mut self,
+        verdict: Verdict,
+        name: &str,
+        goal: Goal,
+        explanation: Option<(Explanation, &Evidence)>,
+    ) {
+        self.line(&verdict.szs_line(name, goal));
+        for tuples in std::mem::take(&mut self.tuples) {
+            self.line(&szs::answers_line(&tuples, name));
+        }
+        if let Some((form, evidence)) = explanation {
+            let [start, end] = szs::output_lines(verdict.szs_form(), name);
+            self.line(&start);
+            self.explain(evidence, form);
+            self.line(&end);
+        }
     }
 
     pub fn explain(&mut self, evidence: &Evidence, form: Explanation) {
