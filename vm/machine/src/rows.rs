@@ -7,18 +7,19 @@ use mmlp_runtime::clause::Goal;
 use mmlp_runtime::code::RowGroup;
 use mmlp_runtime::name::Name;
 
-use super::certificates::Language;
 use super::code::{Position, Redo, fixed};
 use super::plan::ProcedureId;
 use super::row_index;
 pub use super::row_index::RowIndexes;
 use super::state::Machine;
-use super::store::{Cell, Kind, Shape, Special};
+use super::store::{Cell, Kind, Special};
 
 /// The rows looked at before the machine gets its turn back.
 const PATIENCE: usize = 4096;
 /// Looking for a further row saves a choice point, but must not cost a scan.
 const LOOK_AHEAD: usize = 8;
+/// Up to this many modal contexts, each is simply tried.
+const FEW_GROUPS: usize = 4;
 /// What a choice point keeps of a scan, after the arguments.
 const SAVED: u32 = 5;
 
@@ -93,14 +94,13 @@ impl<'a> Machine<'a> {
         if self.plan.options.trace {
             self.trace_row(row, world);
         }
-        let holds = self.settle(matched && self.store.fault.is_none())
-            && match row.context {
-                None => self.unify(world, Cell::ROOT),
-                Some(modality) => self
-                    .row_language(modality)
-                    .is_none_or(|language| self.certify_now(language, Cell::ROOT, world)),
-            };
-        Self::proceed_if(holds)
+        if !self.settle(matched && self.store.fault.is_none()) {
+            return fixed::FAIL;
+        }
+        match row.context {
+            None => Self::proceed_if(self.unify(world, Cell::ROOT)),
+            Some(modality) => self.hold_under(modality, world),
+        }
     }
 
     /// Records the row's statement, and the instance of its box.
@@ -128,10 +128,6 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn row_language(&mut self, modality: Name) -> Option<Language> {
-        (modality != Name::EVERYWHERE).then(|| self.certificates.of(modality))
-    }
-
     /// Moves to the next live row that may fit, looking at no more than `effort`.
     fn seek(&mut self, scan: &mut Scan<'a>, effort: usize) -> Option<Row> {
         let (memory, facts) = (self.store.memory, self.plan.problem.facts);
@@ -147,9 +143,10 @@ impl<'a> Machine<'a> {
                         || self.store.functor(given) == row_index::functor(facts.syntax().term(argument))
                 });
             if fits {
-                let &RowGroup { context, end, .. } = scan.segment.group(position);
+                let group @ RowGroup { context, .. } = *scan.segment.group(position);
                 if !self.may_hold(context) {
-                    self.skip_to(scan, end);
+                    let next = self.next_group(scan.segment, group);
+                    self.skip_to(scan, next);
                     continue;
                 }
                 let row = scan.segment.row(position, context);
@@ -174,10 +171,21 @@ impl<'a> Machine<'a> {
     /// False if facts in this context cannot hold at the goal's world.
     fn may_hold(&mut self, context: Option<Name>) -> bool {
         let world = self.store.memory.load(0);
-        let Some(modality) = context else { return world == Cell::ROOT || world.is_variable() };
-        match (self.row_language(modality), self.store.locate(world)) {
-            (Some(language), Ok(shape)) => self.meeting(language, (Shape::ROOT, shape)).is_some(),
-            _ => true,
+        match context {
+            None => world == Cell::ROOT || world.is_variable(),
+            Some(modality) => self.may_hold_under(modality, world),
         }
+    }
+
+    /// Where the first group after `group` starts whose modality may lead to the goal's world.
+    fn next_group(&mut self, segment: Segment, group: RowGroup) -> u32 {
+        let has_many = segment.groups.len() > FEW_GROUPS;
+        let reaching = has_many.then(|| self.modalities_reaching(self.store.memory.load(0))).flatten();
+        let Some(reaching) = reaching else { return group.end };
+        let next = reaching.get(reaching.partition_point(|&modality| Some(modality) <= group.context));
+        let rest = next.map(|&next| segment.groups.partition_point(|other| other.context < Some(next)));
+        rest.and_then(|rest| segment.groups.get(rest))
+            .map_or(segment.range().end, |next| next.start)
+            .max(group.end)
     }
 }
