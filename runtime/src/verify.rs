@@ -128,7 +128,7 @@ impl Verifier<'_> {
 
     fn rows(&self, procedure: &Procedure, next: &mut u32) -> Checked {
         for group in &procedure.rows {
-            let fits = group.start == *next && group.start < group.end;
+            let fits = group.start == *next && group.start <= group.end;
             require(
                 fits && group.end as usize <= self.program.rows.len(),
                 "a table of facts is out of bounds",
@@ -161,6 +161,9 @@ impl Verifier<'_> {
             }
             Instruction::Answer(..) | Instruction::Trace(_) => Err("the code belongs to a query"),
             Instruction::Try(labels) => require(labels.len() > 1, "a choice has no alternative"),
+            Instruction::Switch { cases, .. } if !cases.is_sorted_by(|a, b| a.0 < b.0) => {
+                Err("a switch's cases are out of order")
+            }
             Instruction::Switch { cases, .. } => cases.iter().try_for_each(|case| match case.0 {
                 Key::Functor(symbol, arity) => self.functor(symbol, arity.into()),
                 Key::Root | Key::Integer(_) => Ok(()),

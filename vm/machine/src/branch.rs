@@ -91,7 +91,7 @@ impl Machine<'_> {
                 return Self::proceed_if(self.unify(above.atom, node.atom));
             }
         }
-        let body = self.code.bodies[node.procedure as usize];
+        let body = self.body(node.procedure);
         if node.depth > self.depth_limit {
             self.cut_off |= body != fixed::FAIL;
             return fixed::FAIL;

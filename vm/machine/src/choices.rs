@@ -1,10 +1,10 @@
 //! The choice-point stack.
 
 use super::code::Position;
-use super::store::{Address, Cell, Store};
+use super::store::{Address, Cell, Memory, Store};
 
-/// So many registers are saved without a loop, whether or not they are live.
-const INLINE: usize = 5;
+/// So many registers are saved in the choice point itself.
+pub const INLINE: usize = 7;
 
 pub struct Choice {
     pub resume: Position,
@@ -14,6 +14,15 @@ pub struct Choice {
     pub live: u32,
     pub continuation: Cell,
     registers: [Cell; INLINE],
+}
+
+impl Choice {
+    /// Undoes the changes made since, and brings back `LIVE` registers. The caller resets the heap's top.
+    #[inline(always)]
+    pub fn restore<const LIVE: usize>(&self, store: &mut Store, memory: Memory) {
+        store.undo_to(self.trail_length as usize);
+        (0..LIVE).for_each(|number| memory.set_at(0, number, self.registers[number]));
+    }
 }
 
 #[derive(Default)]
@@ -41,7 +50,7 @@ impl Choices {
     #[inline(always)]
     pub fn push(&mut self, store: &mut Store, resume: Position, live: u32, continuation: Cell) {
         let memory = store.memory;
-        let registers = std::array::from_fn(|register| memory.at(0, register));
+        let registers = std::array::from_fn(|register| memory.register(register));
         let trail_length = store.trail.len() as u32;
         self.stack.push(Choice { resume, heap_top: store.top, trail_length, live, continuation, registers });
         if live > INLINE as u32 {
@@ -51,34 +60,60 @@ impl Choices {
         self.made += 1;
     }
 
+    /// Saves `LIVE` registers, unless the stack would have to grow.
+    #[inline(always)]
+    pub fn push_quickly<const LIVE: usize>(
+        &mut self,
+        store: &mut Store,
+        memory: Memory,
+        (resume, heap_top): (Position, Address),
+        continuation: Cell,
+    ) -> bool {
+        if self.stack.len() == self.stack.capacity() {
+            return false;
+        }
+        let registers =
+            std::array::from_fn(|number| if number < LIVE { memory.register(number) } else { Cell(0) });
+        let trail_length = store.trail.len() as u32;
+        self.stack.push(Choice {
+            resume,
+            heap_top,
+            trail_length,
+            live: LIVE as u32,
+            continuation,
+            registers,
+        });
+        store.boundary = heap_top;
+        self.made += 1;
+        true
+    }
+
     #[inline(never)]
     fn spill(&mut self, store: &Store, live: u32) {
         self.spilled.extend((INLINE as u32..live).map(|register| store.memory.get(register)));
     }
 
-    /// Goes back to the newest choice point, and gives where it resumes and its continuation.
-    #[inline(always)]
-    pub fn restore(&self, store: &mut Store) -> (Position, Cell) {
-        let choice = self.newest();
-        store.undo_to(choice.trail_length as usize);
+    /// Goes back to the newest choice point, and gives its continuation.
+    #[inline]
+    pub fn restore(&mut self, store: &mut Store) -> Cell {
+        let (choice, memory) = (self.newest(), store.memory);
+        choice.restore::<INLINE>(store, memory);
         store.top = choice.heap_top;
-        choice
-            .registers
-            .iter()
-            .enumerate()
-            .for_each(|(register, &cell)| store.memory.set_at(0, register, cell));
         if choice.live > INLINE as u32 {
             let spilled = &self.spilled[self.spilled.len() + INLINE - choice.live as usize..];
-            (INLINE..).zip(spilled).for_each(|(register, &cell)| store.memory.set_at(0, register, cell));
+            (INLINE..).zip(spilled).for_each(|(register, &cell)| memory.set_at(0, register, cell));
         }
-        (choice.resume, choice.continuation)
+        if let Some(term) = store.long_walk {
+            self.keep_closed(store, term);
+        }
+        self.newest().continuation
     }
 
     /// Backtracking has just undone the marks of a long walk. Made again, and filed under the choice point
     /// before, they spare the alternatives that walk. It is done at the first choice point reached, and at
     /// the lowest that was reached last time, which is likely a loop's.
     #[cold]
-    pub fn keep_closed(&mut self, store: &mut Store, mut term: Cell) {
+    fn keep_closed(&mut self, store: &mut Store, mut term: Cell) {
         let (height, closing) = (self.stack.len(), &mut self.closing);
         // A new walk leaves the term open; it is closed here once seen.
         let first = term.is_open();

@@ -8,6 +8,7 @@ mod choices;
 mod code;
 mod constraints;
 mod interpreter;
+mod link;
 mod plan;
 mod projection;
 mod row_index;

@@ -5,8 +5,7 @@ use mmlp_runtime::budget::Exhausted;
 use super::branch::OPEN_GOAL;
 use super::certificates::Certificates;
 use super::choices::Choices;
-use super::code::{Code, Native, Position, Redo, fixed};
-use super::interpreter::Pause;
+use super::code::{Code, Position, Redo, fixed};
 use super::plan::Plan;
 use super::rows::RowIndexes;
 use super::store::{Address, Cell, Kind, Level, Special, Store};
@@ -20,6 +19,17 @@ const QUANTUM: i64 = 4096;
 /// The heap may grow by this many words before a collection, however little is live.
 const NURSERY: usize = 1 << 17;
 
+/// Why the interpreter has stopped.
+#[derive(Clone, Copy)]
+pub enum Pause {
+    /// The fuel or the heap has run low. So many registers are live.
+    Poll {
+        live: u32,
+    },
+    Exhausted,
+    Fault,
+}
+
 pub struct Machine<'a> {
     pub store: Store,
     pub continuation: Cell,
@@ -27,8 +37,9 @@ pub struct Machine<'a> {
     /// A heap top past this calls the collector.
     pub heap_trigger: Address,
     pub choices: Choices,
-    pub code: Code,
+    pub code: Code<'a>,
     pub resume: Position,
+    pub pause: Pause,
     pub plan: &'a Plan<'a>,
     pub strategy: Strategy,
     pub board: &'a dyn Board,
@@ -69,6 +80,7 @@ impl<'a> Machine<'a> {
             choices: Choices::default(),
             code: Code::default(),
             resume: fixed::FAIL,
+            pause: Pause::Fault,
             plan,
             strategy,
             board,
@@ -111,8 +123,7 @@ impl<'a> Machine<'a> {
         if self.strategy.recursion == Recursion::Tabled {
             self.start_as_task();
         }
-        self.resume =
-            if self.store.fault.is_none() { self.code.entries[Plan::START as usize] } else { fixed::FAIL };
+        self.resume = if self.store.fault.is_none() { self.entry(Plan::START) } else { fixed::FAIL };
     }
 
     /// The limit grows geometrically while rounds stay cheap, so a long thin proof is not quadratic.
@@ -197,59 +208,6 @@ impl<'a> Machine<'a> {
     pub fn charge(&mut self, fuel: i64) {
         self.fuel -= fuel;
         self.charged += fuel as u64;
-    }
-
-    /// Gives where to go on. `next` is the op after this one.
-    #[inline(never)]
-    pub fn native(&mut self, native: Native, next: Position) -> Position {
-        let memory = self.store.memory;
-        let go_on = |succeeded: bool| if succeeded { next } else { fixed::FAIL };
-        self.charge(2);
-        match native {
-            Native::Answer { target, number } => {
-                memory.set(target, memory.get(self.store.special(Special::Answers).address() + 1 + number));
-                next
-            }
-            Native::Ask(builtin, left, right) => {
-                self.enter_builtin(builtin, memory.load(left), memory.load(right), next)
-            }
-            Native::Different(left, right) => {
-                go_on(self.ask_different(memory.load(left), memory.load(right)))
-            }
-            Native::Certify { language, source, target } => {
-                go_on(self.certify_now(language, memory.get(source), memory.get(target)))
-            }
-            Native::Exists { source, target } => {
-                self.oblige(self.ends(memory.get(source), memory.get(target)));
-                next
-            }
-            Native::Trace(record) => {
-                self.store.push_on(Special::Trace, memory.get(record));
-                next
-            }
-            Native::Rows(procedure) => self.enter_rows(procedure),
-            Native::Reorder(procedure) => self.reorder(procedure),
-            Native::Table(procedure) => self.call_table(procedure),
-            Native::Branch(procedure) => self.enter_branch(procedure),
-            Native::Conclude => self.conclude(),
-            Native::RecordAnswer => self.record_answer(),
-            Native::LeaveBranch => self.leave_branch(),
-            Native::ShowChild => self.show_child(),
-        }
-    }
-
-    #[inline(never)]
-    pub fn redo(&mut self, redo: Redo) -> Position {
-        self.charge(2);
-        match redo {
-            Redo::Row => self.next_row(),
-            Redo::TableAnswer => self.next_table_answer(),
-            Redo::DriveTable => self.drive_on(),
-            Redo::DriveAgenda => self.drive_agenda(),
-            Redo::Reduction => self.next_reduction(),
-            Redo::Candidate => self.next_candidate(),
-            Redo::Detour => self.next_detour(),
-        }
     }
 
     pub fn proceed_if(succeeded: bool) -> Position {

@@ -1,6 +1,8 @@
 //! Cells for the ground terms and patterns that code and rows mention.
 
 use mmlp_runtime::clause::{Pattern, PatternId, Patterns, Symbol};
+use mmlp_runtime::instruction::Key;
+use mmlp_runtime::name::Name;
 use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::term::{Term, TermId};
 use mmlp_runtime::{IdMap, deep};
@@ -8,6 +10,19 @@ use mmlp_runtime::{IdMap, deep};
 use crate::plan::{Origin, Plan};
 use crate::row_index;
 use crate::store::{Address, Cell, Kind, Level, Store};
+
+/// The key under which a switch lists terms with this header, or this constant.
+pub fn key(functor: Cell) -> Option<Key> {
+    let symbol = match () {
+        () if functor.is_integer() => return Some(Key::Integer(functor.value())),
+        () if functor == Cell::ROOT => return Some(Key::Root),
+        () if !functor.is_header() || functor.is(Kind::Function) => Symbol::Function(Name(functor.id())),
+        () if functor.is(Kind::Parameter) => Symbol::Parameter(bytemuck::cast(functor.id())),
+        () if functor.is(Kind::World) => Symbol::Child(Name(functor.id())),
+        () => return None,
+    };
+    Some(Key::Functor(symbol, functor.arity() as u16))
+}
 
 /// For a constant, its cell.
 pub fn functor(symbol: Symbol, arity: usize) -> Cell {

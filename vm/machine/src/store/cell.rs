@@ -161,6 +161,11 @@ impl Cell {
     }
 
     #[inline(always)]
+    pub const fn is_open_compound(self) -> bool {
+        self.0 & (OPEN | 2) == OPEN | 2
+    }
+
+    #[inline(always)]
     pub const fn has_address(self) -> bool {
         self.is_compound() || self.is_variable()
     }

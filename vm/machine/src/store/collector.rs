@@ -38,7 +38,7 @@ impl Store {
     /// Keeps what `roots`, the special cells and the trail can reach. The caller then moves its roots with
     /// the marks. Gives none, with the heap unusable, if the run has to stop.
     pub fn collect(&mut self, roots: impl Iterator<Item = Cell>) -> Option<Marks> {
-        self.long_walk = None;
+        (self.long_walk, self.lease.worn) = (None, true);
         let groups = (self.top - self.heap_start) as usize / 64 + 1;
         let mut marks =
             Marks { start: self.heap_start, bits: vec![0; groups], ranks: Vec::new(), pending: Vec::new() };

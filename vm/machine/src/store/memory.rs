@@ -4,42 +4,15 @@
 //! - every address comes from a verified register number, or from a cell of a live term;
 //! - a register is read only after it is written, and the collector is told of every live one;
 //! - the heap's top is checked at each call and return, and the reserve holds what lies between;
-//! - each op is followed by another unless it jumps, and every jump lands on an op.
+//! - each op is followed by another unless it jumps, and every jump lands on an op;
+//! - code is read as the type that it was written with, no cell refers to it, and no op changes while in use.
 //!
 //! Builds with debug assertions check every access.
 #![allow(unsafe_code)]
 
-use memmap2::{MmapMut, MmapOptions};
+use mmlp_runtime::platform::Reservation;
 
 use super::cell::{Address, Cell};
-
-/// Zeroed words that take no real memory until they are written.
-pub struct Reservation {
-    mapping: MmapMut,
-}
-
-impl Reservation {
-    pub fn new(words: usize) -> Option<Self> {
-        let mapping =
-            MmapOptions::new().len(words.checked_mul(size_of::<Cell>())?).no_reserve_swap().map_anon();
-        mapping.ok().map(|mapping| Self { mapping })
-    }
-
-    /// The view must not outlive the reservation.
-    pub fn memory(&mut self) -> Memory {
-        Memory {
-            base: self.mapping.as_mut_ptr().cast(),
-            #[cfg(debug_assertions)]
-            words: self.mapping.len() / size_of::<Cell>(),
-        }
-    }
-
-    /// Fewer page faults, at a cost that only a long run repays.
-    pub fn prefer_large_pages(&self) {
-        #[cfg(target_os = "linux")]
-        drop(self.mapping.advise(memmap2::Advice::HugePage));
-    }
-}
 
 #[derive(Clone, Copy)]
 pub struct Memory {
@@ -49,6 +22,15 @@ pub struct Memory {
 }
 
 impl Memory {
+    /// The view must not outlive the reservation.
+    pub fn of(reservation: &mut Reservation) -> Self {
+        Self {
+            base: reservation.as_mut_ptr().cast(),
+            #[cfg(debug_assertions)]
+            words: reservation.words(),
+        }
+    }
+
     #[inline(always)]
     fn word(self, address: Address, offset: usize) -> *mut Cell {
         #[cfg(debug_assertions)]
@@ -59,8 +41,15 @@ impl Memory {
 
     #[inline(always)]
     pub fn at(self, address: Address, offset: usize) -> Cell {
-        // SAFETY: the word is mapped and aligned, any bits are a cell, and no reference to it exists.
+        // SAFETY: the word is mapped and aligned, any bits are a cell, and nothing is writing it.
         unsafe { self.word(address, offset).read() }
+    }
+
+    /// Reads the word alone. A wider read of registers just written one by one would stall the processor.
+    #[inline(always)]
+    pub fn register(self, number: usize) -> Cell {
+        // SAFETY: as for `at`.
+        unsafe { self.word(0, number).read_volatile() }
     }
 
     #[inline(always)]
@@ -96,50 +85,44 @@ impl Memory {
     pub fn load(self, address: Address) -> Cell {
         self.resolve(self.get(address))
     }
+
+    /// Stores code, in words set aside for it.
+    pub fn write_code<T: Copy>(self, address: Address, items: &[T]) {
+        const { assert!(align_of::<T>() <= align_of::<Cell>()) };
+        // SAFETY: the words are mapped and aligned, and no reference to them is in use.
+        unsafe { self.word(address, 0).cast::<T>().copy_from(items.as_ptr(), items.len()) }
+    }
+
+    #[inline(always)]
+    pub fn read_code<'code, T: Copy>(self, address: Address, count: usize) -> &'code [T] {
+        // SAFETY: `write_code` has put as many of this type there.
+        unsafe { std::slice::from_raw_parts(self.word(address, 0).cast(), count) }
+    }
+
+    #[inline(always)]
+    pub fn cursor(self, position: Address) -> Cursor {
+        Cursor(self.word(position, 0))
+    }
+
+    #[inline(always)]
+    pub fn position(self, cursor: Cursor) -> Address {
+        ((cursor.0.addr() - self.base.addr()) / size_of::<Cell>()) as Address
+    }
 }
 
-/// The machine's place in its code. It must not be used after the code has grown.
-pub struct Cursor<T> {
-    start: *const T,
-    next: *const T,
-    #[cfg(debug_assertions)]
-    length: usize,
-}
+/// The place of an op.
+#[derive(Clone, Copy)]
+pub struct Cursor(*const Cell);
 
-impl<T> Cursor<T> {
+impl Cursor {
     #[inline(always)]
-    pub fn new(code: &[T], position: u32) -> Self {
-        Self {
-            start: code.as_ptr(),
-            next: code.as_ptr().wrapping_add(position as usize),
-            #[cfg(debug_assertions)]
-            length: code.len(),
-        }
+    pub fn read<'code, T: Copy>(self) -> &'code T {
+        // SAFETY: by the module's conditions the op there is of this type, or begins with it.
+        unsafe { &*self.0.cast() }
     }
 
     #[inline(always)]
-    pub fn jump(&mut self, position: u32) {
-        self.next = self.start.wrapping_add(position as usize);
-    }
-
-    #[inline(always)]
-    pub fn skip(&mut self) {
-        self.next = self.next.wrapping_add(1);
-    }
-
-    #[inline(always)]
-    pub fn position(&self) -> u32 {
-        ((self.next.addr() - self.start.addr()) / size_of::<T>()) as u32
-    }
-
-    /// The reference must not be used after the code has grown.
-    #[inline(always)]
-    pub fn fetch<'code>(&mut self) -> &'code T {
-        #[cfg(debug_assertions)]
-        assert!((self.position() as usize) < self.length);
-        // SAFETY: by the module's conditions the cursor is on an op of the current code.
-        let op = unsafe { &*self.next };
-        self.skip();
-        op
+    pub fn skip(self, words: Address) -> Self {
+        Self(self.0.wrapping_add(words as usize))
     }
 }

@@ -3,6 +3,7 @@
 mod cell;
 mod collector;
 mod freeze;
+mod lease;
 mod memory;
 mod shapes;
 mod statics;
@@ -17,7 +18,7 @@ use mmlp_runtime::name::Name;
 
 pub use self::cell::{Address, Cell, Kind, Level};
 pub use self::freeze::{Frozen, Permissions};
-use self::memory::Reservation;
+use self::lease::Lease;
 pub use self::memory::{Cursor, Memory};
 pub use self::shapes::{Shape, Shapes};
 use mmlp_engine::Ending;
@@ -57,7 +58,7 @@ pub struct Undo {
 }
 
 pub struct Store {
-    reservation: Reservation,
+    lease: Lease,
     pub memory: Memory,
     pub top: Address,
     /// The heap's top at the newest choice point. Changes below it are trailed.
@@ -83,27 +84,24 @@ pub struct Store {
 }
 
 impl Store {
-    const FEWEST_WORDS: usize = 1 << 22;
-    const MOST_WORDS: usize = 1 << 30;
+    /// Where code and ground terms begin.
+    pub const FIRST_STATIC: Address = Special::ALL.end;
+    /// A run that writes more words than this to the heap, or beside it, does not hand its memory on.
+    const LIGHT_USE: usize = 1 << 18;
 
     pub fn new(budget: &Budget) -> Result<Self, Exhausted> {
-        let wanted = (budget.memory() / size_of::<Cell>()).clamp(Self::FEWEST_WORDS, Self::MOST_WORDS);
-        let sizes = std::iter::successors(Some(wanted), |words| Some(words / 4))
-            .take_while(|&words| words >= 1 << 18);
-        let mut reserved = sizes.filter_map(|words| Some((words as Address, Reservation::new(3 * words)?)));
-        let (words, mut reservation) = reserved.next().ok_or(Exhausted::Memory)?;
-        let memory = reservation.memory();
+        let (lease, memory, words) = Lease::take(budget.memory()).ok_or(Exhausted::Memory)?;
         Special::ALL.for_each(|address| memory.set(address, Cell::NIL));
         memory.set(0, Cell::ROOT);
         Ok(Self {
-            reservation,
+            lease,
             memory,
             top: words,
             boundary: words,
             trail: Vec::new(),
             heap_start: words,
             heap_limit: 2 * words,
-            static_top: Special::ALL.end,
+            static_top: Self::FIRST_STATIC,
             statics: HashTable::new(),
             shapes: Shapes::default(),
             worlds: 0,
@@ -117,7 +115,7 @@ impl Store {
     }
 
     pub fn prefer_large_pages(&self) {
-        self.reservation.prefer_large_pages();
+        self.lease.prefer_large_pages();
     }
 
     /// The most that straight-line code may allocate.
@@ -141,6 +139,7 @@ impl Store {
 
     /// For loops of unbounded length: whether the run may go on and take `words` more.
     pub fn may_continue(&mut self, words: usize) -> bool {
+        self.lease.worn |= (self.top - self.heap_start) as usize + words > Self::LIGHT_USE;
         let fits = self.top as usize + words < self.heap_limit as usize + self.reserve()
             && words * size_of::<Cell>() <= self.budget.memory_left();
         match self.budget.check().and(if fits { Ok(()) } else { Err(Exhausted::Memory) }) {
@@ -158,12 +157,26 @@ impl Store {
         self.memory.set(address, cell);
     }
 
+    /// Binds an unbound variable, unless the trail would have to grow. `memory` is the store's.
+    #[inline(always)]
+    pub fn assign_quickly(&mut self, memory: Memory, variable: Cell, cell: Cell) -> bool {
+        let address = variable.address();
+        if address < self.boundary {
+            if self.trail.len() == self.trail.capacity() {
+                return false;
+            }
+            self.trail.push(Undo { address, old: variable });
+        }
+        memory.set(address, cell);
+        true
+    }
+
     #[inline(always)]
     pub fn undo_to(&mut self, length: usize) {
-        while self.trail.len() > length {
-            if let Some(Undo { address, old }) = self.trail.pop() {
-                self.memory.set(address, old);
-            }
+        let memory = self.memory;
+        if let Some(changes) = self.trail.get(length..) {
+            changes.iter().rev().for_each(|undo| memory.set(undo.address, undo.old));
+            self.trail.truncate(length);
         }
     }
 

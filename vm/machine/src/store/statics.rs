@@ -26,12 +26,13 @@ impl Store {
         compound.address() < self.heap_start
     }
 
-    fn allocate_static(&mut self, words: usize) -> Option<Address> {
+    pub fn allocate_static(&mut self, words: usize) -> Option<Address> {
         if self.static_top as usize + words >= self.heap_start as usize {
             self.stop(Ending::Exhausted(Exhausted::Memory));
             return None;
         }
         self.static_top += words as Address;
+        self.lease.worn |= self.static_top as usize > Self::LIGHT_USE;
         Some(self.static_top - words as Address)
     }
 

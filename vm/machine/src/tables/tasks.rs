@@ -107,6 +107,6 @@ impl Machine<'_> {
     fn solve_for(&mut self, table: TableId, procedure: ProcedureId, variables: Cell) -> Position {
         self.continuation = Cell::NIL;
         self.push_frame(fixed::RECORD_ANSWER, &[Cell::integer(table.into()), variables]);
-        self.code.bodies[procedure as usize]
+        self.body(procedure)
     }
 }

@@ -76,6 +76,6 @@ impl Machine<'_> {
         self.store.set_special(Special::Path, path);
         self.store.set_special(Special::Lemmas, Cell::NIL);
         self.load_registers(&[parent, name]);
-        self.plan.id(Goal::child(label)).map_or(fixed::FAIL, |id| self.code.entries[id as usize])
+        self.plan.id(Goal::child(label)).map_or(fixed::FAIL, |id| self.entry(id))
     }
 }

@@ -1,0 +1,86 @@
+//! Ops that hand over to the rest of the machine.
+
+use super::{Op, PAUSED};
+use crate::code::{Native, Position, Redo, fixed};
+use crate::state::{Machine, Pause};
+use crate::store::Special;
+
+impl Op for Native {
+    fn slowly(self, machine: &mut Machine, next: Position) -> Position {
+        machine.native(self, next)
+    }
+}
+
+impl Op for Redo {
+    fn slowly(self, machine: &mut Machine, _: Position) -> Position {
+        machine.backtrack();
+        if machine.fuel < 0 {
+            return machine.poll(fixed::redo(self), machine.choices.newest().live);
+        }
+        machine.redo(self)
+    }
+}
+
+/// The alternative of the oldest choice point.
+#[derive(Clone, Copy)]
+pub struct Exhausted;
+
+impl Op for Exhausted {
+    fn slowly(self, machine: &mut Machine, _: Position) -> Position {
+        machine.backtrack();
+        machine.pause = Pause::Exhausted;
+        PAUSED
+    }
+}
+
+impl Machine<'_> {
+    /// Gives where to go on. `next` is the op after this one.
+    #[inline(never)]
+    fn native(&mut self, native: Native, next: Position) -> Position {
+        let memory = self.store.memory;
+        let go_on = |succeeded: bool| if succeeded { next } else { fixed::FAIL };
+        self.charge(2);
+        match native {
+            Native::Answer { target, number } => {
+                memory.set(target, memory.get(self.store.special(Special::Answers).address() + 1 + number));
+                next
+            }
+            Native::Ask(builtin, left, right) => {
+                self.enter_builtin(builtin, memory.load(left), memory.load(right), next)
+            }
+            Native::Certify { language, source, target } => {
+                go_on(self.certify_now(language, memory.get(source), memory.get(target)))
+            }
+            Native::Exists { source, target } => {
+                self.oblige(self.ends(memory.get(source), memory.get(target)));
+                next
+            }
+            Native::Trace(record) => {
+                self.store.push_on(Special::Trace, memory.get(record));
+                next
+            }
+            Native::Rows(procedure) => self.enter_rows(procedure),
+            Native::Reorder(procedure) => self.reorder(procedure),
+            Native::Table(procedure) => self.call_table(procedure),
+            Native::Branch(procedure) => self.enter_branch(procedure),
+            Native::Conclude => self.conclude(),
+            Native::RecordAnswer => self.record_answer(),
+            Native::LeaveBranch => self.leave_branch(),
+            Native::ShowChild => self.show_child(),
+        }
+    }
+
+    #[inline(never)]
+    fn redo(&mut self, redo: Redo) -> Position {
+        self.charge(2);
+        match redo {
+            Redo::Row => self.next_row(),
+            Redo::TableAnswer => self.next_table_answer(),
+            Redo::DriveTable => self.drive_on(),
+            Redo::DriveAgenda => self.drive_agenda(),
+            Redo::Reduction => self.next_reduction(),
+            Redo::Candidate => self.next_candidate(),
+            Redo::Detour => self.next_detour(),
+        }
+    }
+}

@@ -1,0 +1,227 @@
+//! Links straight-line code, up to the next jump.
+
+use mmlp_engine::Ending;
+use mmlp_runtime::budget::Exhausted;
+use mmlp_runtime::builtin::Operator;
+use mmlp_runtime::clause::{Goal, PatternId, Symbol};
+use mmlp_runtime::formula::Builtin;
+use mmlp_runtime::instruction::{Input, Instruction, Register, Slot};
+use mmlp_runtime::name::Name;
+
+use super::live;
+use super::moves::Move;
+use super::structures::Mode;
+use crate::code::{Destination, Native, Part, Place, Position, Unshared, fixed, functor};
+use crate::interpreter::arithmetic::{Branch, COMMON, Calculate, Compare, Evaluate, Sides};
+use crate::interpreter::calls::Proceed;
+use crate::interpreter::selection::Fail;
+use crate::interpreter::structures::Argument;
+use crate::interpreter::unification::{Bind, Different, NewVariable, Unify, UnifyAtomic};
+use crate::state::Machine;
+use crate::store::{Address, DISCARD};
+
+/// The most heap words that an instruction takes beyond those for its slots.
+const OVERHEAD: usize = 8;
+
+impl Machine<'_> {
+    pub(super) fn link_block(&mut self, mut place: Place) -> Position {
+        let (part, start) = (self.part(place), self.here());
+        let (code, mut words) = (&part.procedure.code, 0);
+        loop {
+            let (instruction, rest) = (&code[place.label.0 as usize], &code[place.label.0 as usize + 1..]);
+            words += OVERHEAD
+                + match instruction {
+                    Instruction::Match { slots, .. } | Instruction::Build { slots, .. } => slots.len(),
+                    Instruction::Call { saved, .. } => saved.len(),
+                    _ => 0,
+                };
+            if place.label.0 % 1024 == 1023 && !self.store.may_continue(0) {
+                return fixed::FAIL;
+            }
+            if words > self.store.reserve() {
+                return self.abandon(Ending::Exhausted(Exhausted::Memory));
+            }
+            match (instruction, rest.first()) {
+                (&Instruction::Switch { register, unbound, .. }, _) if place.unshared.contains(register) => {
+                    place.label = unbound;
+                    continue;
+                }
+                (&Instruction::Arithmetic { operator, target, left, right }, next) => {
+                    let sides = self.sides(&part, left, right);
+                    let value = match next {
+                        Some(&Instruction::Evaluate(value, source)) if source == Input::Register(target) => {
+                            place.label.0 += 1;
+                            place.unshared.set(value, false);
+                            value.0
+                        }
+                        _ => DISCARD,
+                    };
+                    self.link_calculation(operator, sides, target.0, value);
+                }
+                _ if self.is_needless(instruction) => {}
+                _ => self.link_instruction(&part, place, instruction),
+            }
+            if !instruction.falls_through() {
+                return start;
+            }
+            place.unshared = place.unshared.after(instruction, rest);
+            place.label.0 += 1;
+        }
+    }
+
+    /// Whether the instruction always succeeds in this query, and does nothing.
+    pub(super) fn is_needless(&mut self, instruction: &Instruction) -> bool {
+        match *instruction {
+            Instruction::Unify(Input::Register(Register::WORLD), Input::Constant(PatternId::ROOT)) => {
+                !self.plan.changes_world
+            }
+            Instruction::Exists { modality, .. } => self.reaches_only_serial_children(modality),
+            Instruction::Require(goal) => self.plan.id(goal).is_some() && self.strategy.restarts,
+            _ => false,
+        }
+    }
+
+    fn reaches_only_serial_children(&mut self, modality: Name) -> bool {
+        let language = self.certificates.of(modality);
+        self.certificates
+            .profile(language)
+            .descents
+            .iter()
+            .all(|label| self.plan.labels.serial.contains(label))
+    }
+
+    fn link_instruction(&mut self, part: &Part, place: Place, instruction: &Instruction) {
+        let unshared = place.unshared;
+        match *instruction {
+            Instruction::Match { register, symbol, ref slots } => {
+                let mode = if unshared.takes(register, slots) { Mode::Write } else { Mode::Match };
+                self.link_slots(part, mode, register, symbol, slots);
+            }
+            Instruction::Build { target, symbol, ref slots } => {
+                self.link_slots(part, Mode::Build, target, symbol, slots)
+            }
+            Instruction::Unify(left, right) | Instruction::Ask(Builtin::Same, left, right) => {
+                self.link_unification(part, unshared, left, right);
+            }
+            Instruction::NewVariable(target) => _ = self.emit(NewVariable(target.0)),
+            Instruction::Evaluate(target, source) => {
+                let source = self.operand(part, source);
+                self.emit(Evaluate { target: target.0, source });
+            }
+            Instruction::Ask(builtin, left, right) => {
+                let sides = self.sides(part, left, right);
+                self.link_builtin(builtin, sides);
+            }
+            Instruction::Call { goal, ref arguments, ref saved } => {
+                let kept = saved.iter().filter(|pair| self.plan.changes_world || pair.1 != Register::WORLD);
+                let saved: Vec<Move> = kept.map(|(from, to)| (to.0, from.0)).collect();
+                self.link_goal(part, unshared, goal, arguments, Some(&saved));
+            }
+            Instruction::Execute { goal, ref arguments } => {
+                self.link_goal(part, unshared, goal, arguments, None)
+            }
+            Instruction::Proceed => _ = self.emit(Proceed),
+            Instruction::Fail | Instruction::Require(_) => _ = self.emit(Fail),
+            Instruction::Try(_) => _ = self.link_alternative(place, 0),
+            Instruction::Switch { register, ref cases, other, unbound } => {
+                self.link_switch(place, register, cases, [other, unbound]);
+            }
+            Instruction::Branch { left, right, targets } => {
+                let sides = self.sides(part, left, right);
+                let targets = targets.map(|label| self.target_at(Place { label, ..place }));
+                self.emit(Branch { sides, targets });
+            }
+            _ => _ = self.as_native(part, instruction).map(|native| self.emit(native)),
+        }
+    }
+
+    /// None if there is nothing to do.
+    fn as_native(&mut self, part: &Part, instruction: &Instruction) -> Option<Native> {
+        Some(match *instruction {
+            Instruction::Answer(target, number) => Native::Answer { target: target.0, number },
+            Instruction::Certify { modality, source, target } => Native::Certify {
+                language: self.language_to_certify(modality)?,
+                source: self.operand(part, source),
+                target: self.operand(part, target),
+            },
+            Instruction::Exists { source, target, .. } => {
+                Native::Exists { source: self.operand(part, source), target: self.operand(part, target) }
+            }
+            Instruction::Trace(record) => Native::Trace(self.operand(part, record)),
+            Instruction::Rows => Native::Rows(part.id),
+            _ => unreachable!("the instruction has an op of its own"),
+        })
+    }
+
+    pub(super) fn operand(&mut self, part: &Part, input: Input) -> Address {
+        match input {
+            Input::Register(register) => register.0,
+            Input::Constant(id) => self.code.constants.address(&mut self.store, self.plan, part.origin, id),
+        }
+    }
+
+    fn sides(&mut self, part: &Part, left: Input, right: Input) -> Sides {
+        Sides(self.operand(part, left), self.operand(part, right))
+    }
+
+    fn link_slots(&mut self, part: &Part, mode: Mode, register: Register, symbol: Symbol, slots: &[Slot]) {
+        let argument = |slot: &Slot| match *slot {
+            Slot::Value(input) => Argument { address: self.operand(part, input), fresh: false },
+            Slot::Fresh(register) => Argument { address: register.0, fresh: true },
+        };
+        let arguments: Vec<_> = slots.iter().map(argument).collect();
+        self.link_structure(mode, register.0, functor(symbol, slots.len()), &arguments);
+    }
+
+    fn link_unification(&mut self, part: &Part, unshared: Unshared, left: Input, right: Input) {
+        let is_unshared = |input| {
+            left != right && matches!(input, Input::Register(register) if unshared.contains(register))
+        };
+        let Sides(first, second) = self.sides(part, left, right);
+        let constant = matches!(right, Input::Constant(_)).then(|| self.store.memory.get(second));
+        match constant.filter(|cell| !cell.has_address()) {
+            _ if is_unshared(left) => self.emit(Bind { variable: first, value: second }),
+            _ if is_unshared(right) => self.emit(Bind { variable: second, value: first }),
+            Some(atomic) => self.emit(UnifyAtomic(first, atomic)),
+            None => self.emit(Unify(first, second)),
+        };
+    }
+
+    fn link_calculation(&mut self, operator: Operator, sides: Sides, target: Address, value: Address) {
+        let rank = COMMON.iter().position(|&common| common == operator).unwrap_or(COMMON.len());
+        with_size!(rank, [0, 1, 2, 3, 4], RANK => self.emit(Calculate::<RANK> { operator, sides, target, value }), self.emit(Calculate::<{ COMMON.len() }> { operator, sides, target, value }));
+    }
+
+    fn link_builtin(&mut self, builtin: Builtin, sides: Sides) {
+        match builtin.outcomes() {
+            Some([true, false, false]) => self.emit(Compare::<0b001>(builtin, sides)),
+            Some([false, true, false]) => self.emit(Compare::<0b010>(builtin, sides)),
+            Some([true, true, false]) => self.emit(Compare::<0b011>(builtin, sides)),
+            Some([false, false, true]) => self.emit(Compare::<0b100>(builtin, sides)),
+            Some([true, false, true]) => self.emit(Compare::<0b101>(builtin, sides)),
+            Some([false, true, true]) => self.emit(Compare::<0b110>(builtin, sides)),
+            _ if builtin == Builtin::Different => self.emit(Different(sides.0, sides.1)),
+            _ => self.emit(Native::Ask(builtin, sides.0, sides.1)),
+        };
+    }
+
+    fn link_goal(
+        &mut self,
+        part: &Part,
+        unshared: Unshared,
+        goal: Goal,
+        arguments: &[Input],
+        saved: Option<&[Move]>,
+    ) {
+        let passed = (0..).zip(arguments).skip(usize::from(!self.plan.changes_world));
+        let moves: Vec<Move> = passed.map(|(to, &input)| (to, self.operand(part, input))).collect();
+        let unshared =
+            if self.plan.options.optimise { unshared.passed(arguments) } else { Unshared::default() };
+        self.link_call(
+            self.plan.id(goal).map(|id| Destination::Entry(id, unshared)),
+            live(goal),
+            &moves,
+            saved,
+        );
+    }
+}
