@@ -39,6 +39,7 @@ struct Shared {
 #[derive(Default, Debug)]
 struct Clock {
     deadline: Option<Instant>,
+    timeout: Option<Duration>,
     paused_nanoseconds: AtomicU64,
     paused: AtomicBool,
     /// Held for the length of a pause.
@@ -46,13 +47,17 @@ struct Clock {
 }
 
 impl Budget {
+    /// An allowance that no count reaches, and that keeps steps from the parent.
+    const UNCOUNTED: u64 = u64::MAX - 1;
+
     pub fn new(deadline: Option<Instant>, memory: usize) -> Self {
         Self::under(None, Arc::new(Clock { deadline, ..Clock::default() }), memory, u64::MAX)
     }
 
     /// A timeout too long for the clock is none.
     pub fn starting_now(timeout: Option<Duration>, memory: usize) -> Self {
-        Self::new(timeout.and_then(|timeout| Instant::now().checked_add(timeout)), memory)
+        let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        Self::under(None, Arc::new(Clock { deadline, timeout, ..Clock::default() }), memory, u64::MAX)
     }
 
     pub fn unlimited() -> Self {
@@ -70,6 +75,12 @@ impl Budget {
         Self::under(Some(self.clone()), self.0.clock.clone(), self.0.memory, steps)
     }
 
+    /// A share whose steps count nowhere else. Work that fills a cache goes here, so that turns fall alike
+    /// whether the cache was full or not.
+    pub fn uncounted(&self) -> Self {
+        Self::under(Some(self.clone()), self.0.clock.clone(), self.0.memory, Self::UNCOUNTED)
+    }
+
     fn under(parent: Option<Budget>, clock: Arc<Clock>, memory: usize, allowance: u64) -> Self {
         let (used, peak, steps, cancelled) = Default::default();
         Self(Arc::new(Shared { parent, clock, memory, used, peak, allowance, steps, cancelled }))
@@ -83,6 +94,11 @@ impl Budget {
     pub fn deadline(&self) -> Option<Instant> {
         let clock = &self.0.clock;
         clock.deadline?.checked_add(Duration::from_nanos(clock.paused_nanoseconds.load(Relaxed)))
+    }
+
+    /// What it [started](Self::starting_now) with.
+    pub fn timeout(&self) -> Option<Duration> {
+        self.0.clock.timeout
     }
 
     pub fn memory(&self) -> usize {
@@ -107,7 +123,7 @@ impl Budget {
 
     /// `u64::MAX` unless there is an allowance.
     pub fn steps_left(&self) -> u64 {
-        let limited = self.lineage().filter(|shared| shared.allowance < u64::MAX);
+        let limited = self.lineage().filter(|shared| shared.allowance < Self::UNCOUNTED);
         let left = limited.map(|shared| shared.allowance.saturating_sub(shared.steps.load(Relaxed)));
         left.min().unwrap_or(u64::MAX)
     }
@@ -116,6 +132,9 @@ impl Budget {
     pub fn spend(&self, steps: u64) {
         for shared in self.lineage() {
             shared.steps.fetch_add(steps, Relaxed);
+            if shared.allowance == Self::UNCOUNTED {
+                break;
+            }
         }
     }
 

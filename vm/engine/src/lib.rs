@@ -4,6 +4,8 @@
 #![doc(hidden)]
 
 pub mod answer;
+pub mod answer_set;
+pub mod collection;
 pub mod countermodel;
 mod ending;
 pub mod facts;

@@ -1,6 +1,7 @@
 //! What the machine and the saturation engine are given, and what they report.
 
 use mmlp_runtime::budget::Budget;
+use mmlp_runtime::name::Name;
 use mmlp_runtime::object::Object;
 use mmlp_runtime::theory::{Query, Statement};
 
@@ -57,9 +58,16 @@ pub trait Board {
     /// The recorded answers from position `start` on.
     fn answers_from(&self, start: usize) -> Vec<Answer>;
 
+    fn answer_count(&self) -> usize {
+        self.answers_from(0).len()
+    }
+
     /// Called by the machine after each turn, with its figures so far. On one thread, the saturation engine
     /// takes its own turns in here.
     fn progress(&self, statistics: &Statistics);
+
+    /// Says that the next answer may rest on a contradiction in the program or the premises.
+    fn doubt(&self) {}
 
     /// Where to send a question that the engine cannot settle by itself.
     fn oracle(&self) -> Option<&dyn Oracle> {
@@ -79,4 +87,9 @@ pub struct Statistics {
     pub collections: u64,
     /// Whether this is definite code that does arithmetic, with which saturation can seldom help.
     pub calculating: bool,
+    /// Whether the search has so far been a definite one, with which saturation can seldom help.
+    pub definite: bool,
+
+    /// The name and arity of the first term without a value that arithmetic met.
+    pub no_value: Option<(Name, usize)>,
 }

@@ -1,30 +1,30 @@
 //! The SAT solver, interruptible, and the clauses that a contradiction needs.
 
 use std::cell::Cell;
-use std::time::{Duration, Instant};
 
 pub use batsat::Lit;
 use batsat::{Callbacks, ClauseKind, SolverInterface, SolverOpts, Var, lbool};
 use mmlp_runtime::budget::Budget;
 
-use super::effort::Work;
+use crate::work::{Steps, Work};
+
+/// What a conflict is taken to cost until the solver has met some.
+const STEPS_PER_CONFLICT: Steps = 100;
+/// A pause restarts the descent, so a call that has hardly met a conflict is let finish.
+const FEWEST_CONFLICTS: u64 = 8;
 
 /// When a call gives up.
-#[derive(Clone, Copy, Default)]
-pub struct Limit {
-    pub time: Option<Instant>,
-    pub conflicts: Option<u64>,
-}
-
-impl Limit {
-    pub fn until(time: Instant) -> Self {
-        Self { time: Some(time), conflicts: None }
-    }
+#[derive(Clone, Copy)]
+pub enum Limit {
+    Never,
+    Conflicts(u64),
+    /// At about this reading of the engine's clock.
+    Until(Steps),
 }
 
 struct Interrupt {
     budget: Budget,
-    limit: Limit,
+    most_conflicts: u64,
     conflicts: u64,
     learnt_literals: usize,
     polls: Cell<u32>,
@@ -43,11 +43,10 @@ impl Callbacks for Interrupt {
 
     fn stop(&self) -> bool {
         self.polls.set(self.polls.get().wrapping_add(1));
-        if self.polls.get().is_multiple_of(64) {
-            // A pause restarts the descent, so one that has met no conflict is let finish.
-            let late = self.conflicts > 8 && self.limit.time.is_some_and(|time| Instant::now() >= time);
-            let spent = self.limit.conflicts.is_some_and(|most| self.conflicts > most);
-            self.stopped.set(late || spent || self.budget.check().is_err());
+        if self.conflicts > self.most_conflicts
+            || self.polls.get().is_multiple_of(64) && self.budget.check().is_err()
+        {
+            self.stopped.set(true);
         }
         self.stopped.get()
     }
@@ -74,18 +73,29 @@ pub struct Solver {
     inner: batsat::Solver<Interrupt>,
     clause: Vec<Lit>,
     literals: usize,
+    /// Those that have been counted as work.
+    counted_literals: usize,
+    /// The steps of the calls that met conflicts, and how many they met.
+    pace: (Steps, u64),
     log: Option<Log>,
 }
 
 impl Solver {
     /// Only a `logged` solver can be replayed.
     pub fn new(budget: &Budget, logged: bool) -> Self {
-        let (limit, conflicts, learnt_literals, polls, stopped) = Default::default();
+        let (most_conflicts, conflicts, learnt_literals, polls, stopped) = Default::default();
         let interrupt =
-            Interrupt { budget: budget.clone(), limit, conflicts, learnt_literals, polls, stopped };
+            Interrupt { budget: budget.clone(), most_conflicts, conflicts, learnt_literals, polls, stopped };
         let inner =
             batsat::Solver::new(SolverOpts { min_learnts_lim: 2000, ..SolverOpts::default() }, interrupt);
-        let mut solver = Self { inner, clause: Vec::new(), literals: 0, log: logged.then(Log::default) };
+        let mut solver = Self {
+            inner,
+            clause: Vec::new(),
+            literals: 0,
+            counted_literals: 0,
+            pace: (STEPS_PER_CONFLICT, 1),
+            log: logged.then(Log::default),
+        };
         let truth = solver.variable();
         solver.add([truth]);
         solver
@@ -121,16 +131,34 @@ impl Solver {
     }
 
     pub fn solve(&mut self, assumptions: &[Lit], limit: Limit) -> Work<Solved> {
-        let interrupt = self.inner.cb_mut();
-        (interrupt.limit, interrupt.conflicts) = (limit, 0);
+        let (interrupt, (steps, conflicts)) = (self.inner.cb_mut(), self.pace);
+        let conflicts_in =
+            |allowed: Steps| (allowed / steps.div_ceil(conflicts).max(1)).max(FEWEST_CONFLICTS);
+        interrupt.most_conflicts = match limit {
+            Limit::Never => u64::MAX,
+            Limit::Conflicts(most) => most,
+            Limit::Until(until) => conflicts_in(until.saturating_sub(interrupt.budget.steps())),
+        };
+        interrupt.conflicts = 0;
         interrupt.stopped.set(false);
+        let before = self.search_steps();
         let result = self.inner.solve_limited(assumptions);
-        self.inner.cb().budget.check()?;
+        let (searched, interrupt) = (self.search_steps() - before, self.inner.cb());
+        if interrupt.conflicts > FEWEST_CONFLICTS {
+            self.pace = (steps / 2 + searched, conflicts / 2 + interrupt.conflicts);
+        }
+        let added = self.literals - std::mem::replace(&mut self.counted_literals, self.literals);
+        interrupt.budget.spend(10 + searched + added as Steps / 4 + Steps::from(self.inner.num_vars()) / 8);
+        interrupt.budget.check()?;
         Ok(match result {
             _ if result == lbool::TRUE => Solved::Satisfiable,
             _ if result == lbool::FALSE => Solved::Unsatisfiable,
             _ => Solved::Unknown,
         })
+    }
+
+    fn search_steps(&self) -> Steps {
+        self.inner.num_propagations() + self.inner.num_decisions() + 40 * self.inner.num_conflicts()
     }
 
     /// Whether the last model makes `literal` true. A later variable has no value there.
@@ -182,19 +210,20 @@ pub struct Replay {
 impl Replay {
     /// Few of the clauses tagged below `end`, which together contradict `assumptions`. It spends up to
     /// `patience` on making them fewer.
-    pub fn needed(&mut self, assumptions: &[Lit], end: Tag, patience: Duration) -> Work<Vec<Tag>> {
+    pub fn needed(&mut self, assumptions: &[Lit], end: Tag, patience: Steps) -> Work<Vec<Tag>> {
         let mut kept: Vec<_> = self.switches.iter().copied().take_while(|switch| switch.0 < end).collect();
-        let contradictory = self.shrink(assumptions, &mut kept, Limit::default())?;
+        let contradictory = self.shrink(assumptions, &mut kept, Limit::Never)?;
         assert!(contradictory, "the clauses were contradictory before");
-        let deadline = Instant::now() + patience;
+        let budget = self.solver.inner.cb().budget.clone();
+        let until = budget.steps() + patience;
         // Late clauses go first, since they tend to be the far-fetched ones.
         let mut below = end;
         while let Some(position) = kept.iter().rposition(|switch| switch.0 < below)
-            && Instant::now() < deadline
+            && budget.steps() < until
         {
             let mut fewer = kept.clone();
             below = fewer.remove(position).0;
-            if self.shrink(assumptions, &mut fewer, Limit::until(deadline))? {
+            if self.shrink(assumptions, &mut fewer, Limit::Until(until))? {
                 kept = fewer;
             }
         }

@@ -1,147 +1,150 @@
-//! What the two engines' threads share during one search.
+//! What the two engines share during one search.
 
 use std::collections::VecDeque;
-use std::sync::atomic::AtomicBool;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use mmlp_runtime::budget::{Budget, Exhausted, Meter};
-
-use super::Stop;
-use super::answer_set::{AnswerSet, covers_everything};
-use mmlp_engine::answer::Answer;
-use mmlp_engine::countermodel::Countermodel;
+use mmlp_engine::Ending;
+use mmlp_engine::answer::{Answer, Token, split};
+use mmlp_engine::answer_set::{AnswerSet, covers_everything};
 use mmlp_engine::refutation::Refutation;
-use mmlp_engine::{Board, Ending, Statistics};
+use mmlp_runtime::budget::{Budget, Exhausted, Meter};
+use mmlp_saturation::Verdict;
 
-/// How far the saturation thread may run ahead of the caller.
+use super::task::Stop;
+
+/// How many answers the saturation thread may be ahead of the caller.
 const BACKLOG: usize = 256;
+/// How long a waiting thread goes without looking at the budget.
+const TICK: Duration = Duration::from_millis(5);
 
-pub type SaturationResult = std::thread::Result<(Ending, Option<Countermodel>)>;
+pub type Undelivered = VecDeque<(Answer, Option<Refutation>)>;
+
+/// How far each engine has come, in steps.
+#[derive(Clone, Copy, Default)]
+pub struct Pace {
+    /// `u64::MAX` once it has ended.
+    pub machine: u64,
+    pub is_definite: bool,
+    pub saturation: u64,
+}
 
 pub struct Ledger {
     state: Mutex<State>,
     changed: Condvar,
     /// The engines' budget, which ends when no more answers are wanted.
     pub search: Budget,
-    /// Whether the machine has ended or will not run, so that the saturation engine need not spare it.
-    pub alone: AtomicBool,
-    limit: Option<usize>,
 }
 
-struct State {
-    answers: AnswerSet,
+pub struct State {
+    pub answers: AnswerSet,
+    limit: Option<usize>,
     meter: Meter,
-    /// In the order recorded, so that no answer reaches the caller after one that covers it.
-    undelivered: VecDeque<(Answer, Option<Refutation>)>,
+    /// The saturation engine's, in the order recorded. They go before any later answer of the machine, so that
+    /// no answer reaches the caller after one that covers it.
+    pub undelivered: Undelivered,
     /// Once this is set, nothing more is recorded.
     stop: Option<Stop>,
-    saturation: Option<SaturationResult>,
+    pub pace: Pace,
+    verdict: Option<std::thread::Result<Verdict>>,
 }
 
-impl Ledger {
-    pub fn new(budget: &Budget, limit: Option<usize>) -> Self {
-        let state = State {
-            answers: AnswerSet::default(),
-            meter: budget.meter(),
-            undelivered: VecDeque::new(),
-            stop: None,
-            saturation: None,
-        };
-        Self {
-            state: Mutex::new(state),
-            changed: Condvar::new(),
-            search: budget.child(usize::MAX),
-            alone: false.into(),
-            limit,
+impl State {
+    /// Says whether it was new.
+    pub fn record(&mut self, answer: &[Token]) -> bool {
+        let is_new = self.has_room(answer, 1) && self.answers.insert(answer);
+        if is_new {
+            self.note(answer);
         }
+        is_new
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub fn record(&self, answer: Answer, refutation: Option<Refutation>) -> bool {
-        let mut state = self.state();
-        if state.stop.is_some() || state.answers.covers(&answer.0) {
-            return false;
-        }
-        let bytes = state.answers.bytes_with(&answer.0);
-        let fits = state.meter.hold(bytes) != Err(Exhausted::Memory);
-        if fits {
-            state.answers.push(&answer.0);
-            if covers_everything(&answer.0) {
-                state.stop = Some(Stop::Complete);
-            } else if Some(state.answers.len()) == self.limit {
-                state.stop = Some(Stop::Limit);
+    /// Gives those that were new.
+    pub fn record_distinct<'t>(&mut self, tokens: &'t [Token], count: usize) -> Vec<&'t [Token]> {
+        let mut new = Vec::with_capacity(count);
+        self.has_room(tokens, count);
+        for answer in split(tokens, count) {
+            if self.stop.is_none() && self.answers.insert_distinct(answer) {
+                self.note(answer);
+                new.push(answer);
             }
-            state.undelivered.push_back((answer, refutation));
-        } else {
-            state.stop = Some(Stop::Exhausted(Exhausted::Memory));
-        }
-        if state.stop.is_some() {
-            self.search.cancel();
-        }
-        fits
-    }
-
-    pub fn take_undelivered(&self) -> Option<(Answer, Option<Refutation>)> {
-        let mut state = self.state();
-        if state.undelivered.len() == BACKLOG {
-            self.changed.notify_all();
-        }
-        state.undelivered.pop_front()
-    }
-
-    /// Records no more answers. Gives the first reason for that, which is `stop` unless there was one.
-    pub fn close(&self, stop: Stop) -> Stop {
-        self.state().stop.get_or_insert(stop).clone()
-    }
-
-    pub fn answer_count(&self) -> usize {
-        self.state().answers.len()
-    }
-
-    pub fn end_saturation(&self, result: SaturationResult) {
-        let complete = matches!(result, Ok((Ending::Complete, _)));
-        self.state().saturation = Some(result);
-        if complete {
-            self.search.cancel();
-        }
-        self.changed.notify_all();
-    }
-
-    /// Waits at most `patience` for the saturation engine to end, and less if it has an answer.
-    pub fn await_saturation(&self, patience: Duration) -> Option<SaturationResult> {
-        let idle = |state: &mut State| state.saturation.is_none() && state.undelivered.is_empty();
-        let waited = self.changed.wait_timeout_while(self.state(), patience, idle);
-        waited.unwrap_or_else(PoisonError::into_inner).0.saturation.take()
-    }
-}
-
-/// The saturation thread's view. Its answers wait here for the caller's thread.
-impl Board for Ledger {
-    fn offer(&self, answer: Answer, refutation: Option<Refutation>) -> bool {
-        let new = self.record(answer, refutation);
-        self.changed.notify_all();
-        while self.search.check().is_ok() {
-            let state = self.state();
-            if state.undelivered.len() < BACKLOG {
-                break;
-            }
-            drop(self.changed.wait_timeout(state, super::TICK));
         }
         new
     }
 
-    fn covers(&self, answer: &Answer) -> bool {
-        self.state().answers.covers(&answer.0)
+    fn has_room(&mut self, tokens: &[Token], count: usize) -> bool {
+        let bytes = self.answers.bytes_with(tokens, count);
+        if bytes > self.meter.bytes()
+            && self.meter.hold(bytes.saturating_add(bytes / 16)) == Err(Exhausted::Memory)
+        {
+            self.close(Stop::Exhausted(Exhausted::Memory));
+        }
+        self.stop.is_none()
     }
 
-    fn answers_from(&self, start: usize) -> Vec<Answer> {
+    fn note(&mut self, answer: &[Token]) {
+        if covers_everything(answer) {
+            self.close(Stop::Complete);
+        } else if Some(self.answers.len()) == self.limit {
+            self.close(Stop::Limit);
+        }
+    }
+
+    /// Records no more answers, and ends the search. Gives the first reason for that.
+    pub fn close(&mut self, stop: Stop) -> Stop {
+        self.meter.budget().cancel();
+        self.stop.get_or_insert(stop).clone()
+    }
+}
+
+impl Ledger {
+    pub fn new(budget: &Budget, limit: Option<usize>) -> Self {
+        let (search, (answers, undelivered, stop, pace, verdict)) =
+            (budget.child(usize::MAX), Default::default());
+        let state = State { answers, limit, meter: search.meter(), undelivered, stop, pace, verdict };
+        Self { state: Mutex::new(state), changed: Condvar::new(), search }
+    }
+
+    pub fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn answers_from(&self, start: usize) -> Vec<Answer> {
         let answers = &self.state().answers;
-        (start..answers.len()).map(|position| Answer(answers.get(position).to_vec())).collect()
+        (start..answers.len()).map(|position| answers.get(position)).collect()
     }
 
-    fn progress(&self, _: &Statistics) {}
+    pub fn wake(&self) {
+        self.changed.notify_all();
+    }
+
+    /// Waits while `is_idle`, but no longer than a tick. Only for use while the other thread runs.
+    pub fn wait(&self, is_idle: impl FnMut(&mut State) -> bool) -> MutexGuard<'_, State> {
+        self.changed.wait_timeout_while(self.state(), TICK, is_idle).unwrap_or_else(PoisonError::into_inner).0
+    }
+
+    /// Holds the saturation thread back while the caller is far behind.
+    pub fn await_delivery(&self) {
+        let is_full = |state: &mut State| state.undelivered.len() >= BACKLOG;
+        while self.search.check().is_ok() && is_full(&mut self.wait(is_full)) {}
+    }
+
+    pub fn post(&self, verdict: std::thread::Result<Verdict>) {
+        let is_complete = matches!(verdict, Ok((Ending::Complete, _)));
+        self.state().verdict = Some(verdict);
+        if is_complete {
+            self.search.cancel();
+        }
+        self.wake();
+    }
+
+    /// Waits at most a tick for the saturation thread to post, and less if it has an answer.
+    pub fn await_verdict(&self) {
+        drop(self.wait(|state| state.verdict.is_none() && state.undelivered.is_empty()));
+    }
+
+    pub fn take_verdict(&self) -> Option<Verdict> {
+        let verdict = self.state().verdict.take();
+        verdict.map(|verdict| verdict.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    }
 }

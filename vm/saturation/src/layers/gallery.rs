@@ -4,11 +4,12 @@
 
 use mmlp_runtime::IdMap;
 
-use crate::closure::Edge;
-use crate::formulas::{Formula, Formulas, View};
-use crate::frame::Modality;
-use crate::terms::Term;
-use crate::tree::World;
+use crate::logic::closure::Edge;
+use crate::logic::formulas::{Formula, Formulas, View};
+use crate::logic::frame::Modality;
+use crate::logic::terms::Term;
+use crate::logic::tree::World;
+use crate::work::Steps;
 
 /// The depth of the shallowest unfinished world that something rests on.
 type Footing = usize;
@@ -28,11 +29,17 @@ pub struct Gallery {
     /// The worlds that are not settled, oldest first.
     unsettled: Vec<World>,
     entries: usize,
+    /// The work that has not been counted yet.
+    steps: Steps,
 }
 
 impl Gallery {
     pub fn bytes(&self) -> usize {
         self.portraits.capacity() * 96 + self.entries * 12 + self.holders.len() * 64
+    }
+
+    pub fn take_steps(&mut self) -> Steps {
+        std::mem::take(&mut self.steps)
     }
 
     pub fn truths(&self, world: World) -> &[Formula] {
@@ -44,6 +51,7 @@ impl Gallery {
         let rarest = wanted.iter().min_by_key(|formula| self.holders.get(formula).map_or(0, Vec::len))?;
         let holders = self.holders.get_mut(rarest)?;
         let portraits = &self.portraits;
+        self.steps += holders.len() as Steps;
         holders.retain(|world| !portraits[world.index()].truths.is_empty());
         holders.iter().rev().copied().find(|world| {
             let mut truths = portraits[world.index()].truths.iter();
@@ -55,6 +63,7 @@ impl Gallery {
         let world = World(self.portraits.len() as u32);
         truths.iter().for_each(|&truth| self.holders.entry(truth).or_default().push(world));
         self.entries += truths.len();
+        self.steps += 3 * truths.len() as Steps;
         self.portraits.push(Portrait { truths, children: Vec::new(), footing: depth });
         self.unsettled.push(world);
         world

@@ -1,13 +1,14 @@
 //! The propositional reasoning within one world, and the lemmas learnt from its children.
 
+use mmlp_runtime::budget::Meter;
 use mmlp_runtime::{IdMap, IdSet, deep};
 
 use super::Logic;
-use crate::effort::{Effort, Work};
-use crate::formulas::{Formula, Formulas, View};
-use crate::frame::Modality;
+use crate::logic::formulas::{Formula, Formulas, View};
+use crate::logic::frame::Modality;
+use crate::setting::Setting;
 use crate::solver::{Lit, Solver, Tag};
-use crate::task::Task;
+use crate::work::Work;
 
 /// What a child is asked to satisfy, and the box that asks it. The two are equal where a box persists.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,13 +32,14 @@ pub struct Layer {
     pub literals: IdMap<Formula, Lit>,
     pub lemmas: Vec<Lemma>,
     logic: Logic,
-    effort: Effort,
+    meter: Meter,
 }
 
 impl Layer {
-    pub fn new(task: &Task, logic: Logic) -> Self {
-        let (solver, effort) = (Solver::new(&task.budget, task.problem.evidence), Effort::new(&task.budget));
-        Self { solver, literals: IdMap::default(), lemmas: Vec::new(), logic, effort }
+    pub fn new(setting: &Setting, logic: Logic) -> Self {
+        let (solver, meter) =
+            (Solver::new(&setting.budget, setting.problem.evidence), setting.budget.meter());
+        Self { solver, literals: IdMap::default(), lemmas: Vec::new(), logic, meter }
     }
 
     pub fn learn(&mut self, clause: impl IntoIterator<Item = Lit>, lemma: Lemma) -> Work<()> {
@@ -47,18 +49,21 @@ impl Layer {
     }
 
     fn grow(&mut self) -> Work<()> {
-        self.effort.grow(|| self.solver.bytes() * 2 + self.lemmas.len() * 96)
+        self.meter.grow(|| self.solver.bytes() * 2 + self.lemmas.len() * 96)
     }
 
     /// A literal that implies `formula`.
-    pub fn literal(&mut self, task: &Task, formulas: &Formulas, formula: Formula) -> Work<Lit> {
+    pub fn literal(&mut self, setting: &Setting, formulas: &Formulas, formula: Formula) -> Work<Lit> {
         if let Some(&known) = self.literals.get(&formula) {
             return Ok(known);
         }
         self.grow()?;
         let (view, opposite) = (formulas.view(formula), self.literals.get(&!formula).copied());
         let parts = deep(|| {
-            formulas.parts(formula).map(|part| self.literal(task, formulas, part)).collect::<Work<Vec<_>>>()
+            formulas
+                .parts(formula)
+                .map(|part| self.literal(setting, formulas, part))
+                .collect::<Work<Vec<_>>>()
         })?;
         let literal = match (view, opposite) {
             (View::Literal { .. }, Some(opposite)) => !opposite,
@@ -76,16 +81,16 @@ impl Layer {
             _ => {}
         }
         if let View::Box(modality, body) = view
-            && self.logic.is_reflexive(task, modality)
+            && self.logic.is_reflexive(setting, modality)
         {
-            let body = deep(|| self.literal(task, formulas, body))?;
+            let body = deep(|| self.literal(setting, formulas, body))?;
             self.learn([!literal, body], Lemma::Reflexive(formula))?;
         }
         Ok(literal)
     }
 
     /// Formulas that the solver's model makes true, enough to account for `wanted`, in order.
-    pub fn justify(&self, task: &Task, formulas: &Formulas, wanted: &[Formula]) -> Vec<Formula> {
+    pub fn justify(&self, setting: &Setting, formulas: &Formulas, wanted: &[Formula]) -> Vec<Formula> {
         let (mut truths, mut pending, mut choices) = (IdSet::default(), wanted.to_vec(), Vec::new());
         loop {
             while let Some(formula) = pending.pop() {
@@ -93,7 +98,7 @@ impl Layer {
                     _ if !truths.insert(formula) => {}
                     View::And => pending.extend(formulas.parts(formula)),
                     View::Or => choices.push(formula),
-                    View::Box(modality, body) if self.logic.is_reflexive(task, modality) => {
+                    View::Box(modality, body) if self.logic.is_reflexive(setting, modality) => {
                         pending.push(body)
                     }
                     _ => {}

@@ -8,22 +8,21 @@ mod gallery;
 mod layer;
 mod unfolding;
 
-use std::time::Instant;
-
+use mmlp_engine::answer::Answer;
+use mmlp_engine::refutation::Refutation;
+use mmlp_runtime::budget::Meter;
 use mmlp_runtime::{IdMap, deep};
 
 use self::gallery::Gallery;
 use self::layer::{Demand, Layer, Lemma};
-use super::effort::{Effort, Work};
-use super::formulas::{Formula, Formulas, View};
-use super::frame::Modality;
-use super::search::{Progress, Search, term_model};
-use super::solver::{Limit, Solved, Tag};
-use super::task::Task;
-use super::terms::Term;
-use super::tree::World;
-use mmlp_engine::answer::Answer;
-use mmlp_engine::refutation::Refutation;
+use crate::attempt::{Progress, Search, term_model};
+use crate::logic::formulas::{Formula, Formulas, View};
+use crate::logic::frame::Modality;
+use crate::logic::terms::Term;
+use crate::logic::tree::World;
+use crate::setting::Setting;
+use crate::solver::{Limit, Solved, Tag};
+use crate::work::{Steps, Work};
 
 /// Deeper worlds share the last layer's solver.
 const MOST_LAYERS: usize = 256;
@@ -45,8 +44,8 @@ pub enum Logic {
 }
 
 impl Logic {
-    fn is_reflexive(self, task: &Task, modality: Modality) -> bool {
-        self == Self::Whole && task.frame.properties(modality).reflexive
+    fn is_reflexive(self, setting: &Setting, modality: Modality) -> bool {
+        self == Self::Whole && setting.frame.properties(modality).reflexive
     }
 }
 
@@ -58,7 +57,7 @@ enum Outcome {
 }
 
 pub struct Layers<'a> {
-    task: &'a Task<'a>,
+    setting: &'a Setting<'a>,
     logic: Logic,
     formulas: Formulas,
     answer: Vec<Term>,
@@ -69,30 +68,32 @@ pub struct Layers<'a> {
     gallery: Gallery,
     /// By the modality of the box and that of the edge.
     passages: IdMap<(Modality, Modality), Passage>,
-    deadline: Instant,
-    effort: Effort,
+    until: Steps,
+    meter: Meter,
 }
 
 impl<'a> Layers<'a> {
-    pub fn new(task: &'a Task<'a>, answer: &Answer, logic: Logic) -> Self {
-        let mut formulas = task.formulas.clone();
-        let (answer, denial) = task.denial(&mut formulas, answer);
-        let mut roots = [&task.statements[..], &[denial]].concat();
+    pub fn new(setting: &'a Setting<'a>, answer: &Answer, logic: Logic) -> Self {
+        let mut formulas = setting.copy(&setting.formulas);
+        let (answer, denial) = setting.denial(&mut formulas, answer);
+        let mut roots =
+            Vec::from_iter(setting.statements.iter().map(|statement| statement.1).chain([denial]));
         roots.sort_unstable();
         roots.dedup();
         // Where boxes persist, every depth meets the same formulas, and should share its lemmas.
-        let persistent = task.frame.modalities().any(|modality| task.frame.properties(modality).transitive);
+        let persistent =
+            setting.frame.modalities().any(|modality| setting.frame.properties(modality).transitive);
         let last_layer = if persistent && logic == Logic::Whole { 0 } else { MOST_LAYERS };
         let (layers, gallery, passages) = Default::default();
-        let (deadline, effort) = (Instant::now(), Effort::new(&task.budget));
-        Self { task, logic, formulas, answer, roots, layers, last_layer, gallery, passages, deadline, effort }
+        let (until, meter) = (0, setting.budget.meter());
+        Self { setting, logic, formulas, answer, roots, layers, last_layer, gallery, passages, until, meter }
     }
 
     fn passage(&mut self, boxed: Modality, edge: Modality) -> Work<Passage> {
         if let Some(&known) = self.passages.get(&(boxed, edge)) {
             return Ok(known);
         }
-        let Task { frame, budget, .. } = self.task;
+        let Setting { frame, budget, .. } = self.setting;
         let body = frame.entails(&[(edge, 0, 1)], (boxed, 0, 1), budget)?;
         let itself = self.logic == Logic::Whole
             && frame.entails(&[(edge, 0, 1), (boxed, 1, 2)], (boxed, 0, 2), budget)?;
@@ -101,20 +102,22 @@ impl<'a> Layers<'a> {
 
     /// Looks for a world where all of `wanted`, which are in order, hold.
     fn solve(&mut self, wanted: &[Formula], depth: usize) -> Work<Outcome> {
+        self.setting.budget.spend(self.gallery.take_steps() + 4 * wanted.len() as Steps + 4);
         if let Some(world) = self.gallery.find(wanted) {
             return Ok(Outcome::Found(world));
         }
         let position = depth.min(self.last_layer);
         if position == self.layers.len() {
-            self.layers.push(Layer::new(self.task, self.logic));
+            self.layers.push(Layer::new(self.setting, self.logic));
         }
-        let literals =
-            wanted.iter().map(|&formula| self.layers[position].literal(self.task, &self.formulas, formula));
+        let literals = wanted
+            .iter()
+            .map(|&formula| self.layers[position].literal(self.setting, &self.formulas, formula));
         let assumptions = literals.collect::<Work<Vec<_>>>()?;
         loop {
-            self.effort.hold(self.gallery.bytes() + depth * (1024 + wanted.len() * 32))?;
+            self.meter.hold(self.gallery.bytes() + depth * (1024 + wanted.len() * 32))?;
             let layer = &mut self.layers[position];
-            match layer.solver.solve(&assumptions, Limit::until(self.deadline))? {
+            match layer.solver.solve(&assumptions, Limit::Until(self.until))? {
                 Solved::Unknown => return Ok(Outcome::Paused),
                 Solved::Satisfiable => {}
                 Solved::Unsatisfiable => {
@@ -123,14 +126,14 @@ impl<'a> Layers<'a> {
                     return Ok(Outcome::Impossible(blamed.map(|(&formula, _)| formula).collect()));
                 }
             }
-            let world = self.gallery.begin(layer.justify(self.task, &self.formulas, wanted), depth);
+            let world = self.gallery.begin(layer.justify(self.setting, &self.formulas, wanted), depth);
             let outcome = deep(|| self.add_children(world, depth))?;
             if let Outcome::Found(_) = outcome {
                 self.gallery.finish(world, depth);
                 return Ok(outcome);
             }
             self.gallery.abandon(world);
-            if matches!(outcome, Outcome::Paused) || Instant::now() >= self.deadline {
+            if matches!(outcome, Outcome::Paused) || self.setting.now() >= self.until {
                 return Ok(Outcome::Paused);
             }
         }
@@ -148,7 +151,7 @@ impl<'a> Layers<'a> {
                 _ => {}
             }
         }
-        let frame = &self.task.frame;
+        let frame = &self.setting.frame;
         let loops = frame.loops.iter().filter(|_| self.logic == Logic::Weakened);
         for &serial in frame.serial.iter().chain(loops) {
             if !boxes.is_empty() && wishes.iter().all(|wish| wish.0 != serial) {
@@ -157,7 +160,7 @@ impl<'a> Layers<'a> {
         }
         for (modality, own) in wishes {
             let holds_here = |own: Demand| self.gallery.truths(world).binary_search(&own.formula).is_ok();
-            if self.logic.is_reflexive(self.task, modality) && own.is_some_and(holds_here) {
+            if self.logic.is_reflexive(self.setting, modality) && own.is_some_and(holds_here) {
                 continue;
             }
             let mut demands = Vec::from_iter(own);
@@ -179,7 +182,7 @@ impl<'a> Layers<'a> {
                     return Ok(Outcome::Impossible(Vec::new()));
                 }
             }
-            if Instant::now() >= self.deadline {
+            if self.setting.now() >= self.until {
                 return Ok(Outcome::Paused);
             }
         }
@@ -193,7 +196,7 @@ impl<'a> Layers<'a> {
         own: Option<Demand>,
         demands: Vec<Demand>,
     ) -> Work<()> {
-        let frame = &self.task.frame;
+        let frame = &self.setting.frame;
         let is_serial = frame.serial.contains(&modality) || frame.loops.contains(&modality);
         let diamond = own.filter(|own| !is_serial || demands.contains(own)).map(|own| own.source);
         let below = (depth + 1).min(self.last_layer);
@@ -206,8 +209,8 @@ impl<'a> Layers<'a> {
 }
 
 impl<'a> Search<'a> for Layers<'a> {
-    fn advance(&mut self, deadline: Instant) -> Work<Progress<'a>> {
-        self.deadline = deadline;
+    fn advance(&mut self, until: Steps) -> Work<Progress<'a>> {
+        self.until = until;
         Ok(match self.solve(&self.roots.clone(), 0)? {
             Outcome::Paused => Progress::Going,
             Outcome::Impossible(blamed) => {
@@ -217,7 +220,7 @@ impl<'a> Search<'a> for Layers<'a> {
             // Schemes that passages do not capture may spoil the model.
             Outcome::Found(root) => {
                 let (worlds, edges, facts) = self.gallery.reachable(&self.formulas, root);
-                term_model(self.task, self.formulas.clone(), worlds, edges, facts)?
+                term_model(self.setting, self.setting.copy(&self.formulas), worlds, edges, facts)?
                     .map_or(Progress::Stuck, Progress::Model)
             }
         })

@@ -3,20 +3,19 @@
 use std::cmp::Reverse;
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
-use std::time::Duration;
 
+use mmlp_engine::refutation::Refutation;
 use mmlp_runtime::{IdMap, IdSet};
 
 use super::Layers;
 use super::layer::Lemma;
-use crate::effort::Work;
-use crate::formulas::Formula;
+use crate::logic::formulas::Formula;
+use crate::logic::tree::{Tree, World};
+use crate::proof::{Choice, Proof};
 use crate::solver::{Replay, Tag};
-use crate::trace::{Choice, Trace};
-use crate::tree::{Tree, World};
-use mmlp_engine::refutation::Refutation;
+use crate::work::{MILLISECOND, Steps, Work};
 
-const PATIENCE: Duration = Duration::from_millis(1);
+const PATIENCE: Steps = MILLISECOND;
 
 /// A lemma, by its layer and its tag there.
 type LemmaId = (usize, Tag);
@@ -45,10 +44,11 @@ impl Reasons<'_> {
 }
 
 pub fn refutation(search: &Layers) -> Work<Refutation> {
-    let task = search.task;
-    let mut trace = Trace::new(task, search.formulas.clone(), Tree::default(), 0);
-    let is_needed = |(_, statement): &(u32, &Formula)| search.roots.binary_search(statement).is_ok();
-    trace.statements.extend((0..).zip(&task.statements).filter(is_needed).map(|(position, _)| position));
+    let setting = search.setting;
+    let mut proof = Proof::new(setting, search.formulas.clone(), Tree::default(), 0);
+    let needed =
+        setting.statements.iter().filter(|statement| search.roots.binary_search(&statement.1).is_ok());
+    proof.statements.extend(needed.map(|statement| statement.0));
     let mut reasons = Reasons { search, replays: IdMap::default() };
     let first = reasons.against(search.roots.iter().copied(), 0, Tag::MAX)?;
     let mut pending: Vec<_> = first.iter().map(|&lemma| (lemma, World::ROOT)).collect();
@@ -59,20 +59,20 @@ pub fn refutation(search: &Layers) -> Work<Refutation> {
             continue;
         }
         match search.layers[id.0].lemmas[id.1 as usize] {
-            Lemma::Reflexive(formula) => trace.record(formula, world, Choice::World(world))?,
-            Lemma::Clash(formula) => trace.clash(formula, world, world)?,
+            Lemma::Reflexive(formula) => proof.record(formula, world, Choice::World(world))?,
+            Lemma::Clash(formula) => proof.clash(formula, world, world)?,
             Lemma::Child { modality, diamond, ref demands, layer, earlier } => {
                 let child = match diamond {
-                    Some(diamond) => trace.child(diamond, modality, world)?,
+                    Some(diamond) => proof.child(diamond, modality, world)?,
                     None => *serial_children
                         .entry((world, modality))
-                        .or_insert_with(|| trace.tree.add_child(world, modality)),
+                        .or_insert_with(|| proof.tree.add_child(world, modality)),
                 };
                 for demand in demands.iter().filter(|demand| Some(demand.source) != diamond) {
                     if demand.formula == demand.source {
                         inherited.insert((demand.source, child));
                     } else {
-                        trace.record(demand.source, world, Choice::World(child))?;
+                        proof.record(demand.source, world, Choice::World(child))?;
                     }
                 }
                 let needed = match known.get(&id) {
@@ -89,10 +89,10 @@ pub fn refutation(search: &Layers) -> Work<Refutation> {
     inherited.sort_unstable_by_key(|&(formula, world)| Reverse((world, formula)));
     for (formula, world) in inherited {
         if let (Some(choices), Some((parent, _))) =
-            (trace.choices.get(&(formula, world)).cloned(), trace.tree.parent(world))
+            (proof.choices.get(&(formula, world)).cloned(), proof.tree.parent(world))
         {
-            choices.into_iter().try_for_each(|choice| trace.record(formula, parent, choice))?;
+            choices.into_iter().try_for_each(|choice| proof.record(formula, parent, choice))?;
         }
     }
-    trace.finish(&search.answer)
+    proof.finish(&search.answer)
 }

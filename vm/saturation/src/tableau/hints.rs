@@ -3,8 +3,8 @@
 
 use mmlp_runtime::{IdMap, IdSet, deep};
 
-use super::graph::Generation;
-use crate::terms::{Head, Term, Terms};
+use super::nodes::Generation;
+use crate::logic::terms::{Head, Term, Terms};
 
 #[derive(Default)]
 pub struct Hints {

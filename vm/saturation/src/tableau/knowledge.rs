@@ -2,14 +2,14 @@
 //!
 //! It only guides the choice of instances, so it may blur worlds and modalities without harm to a verdict.
 
-use super::branch::Branch;
-use super::graph::Graph;
+use super::nodes::Graph;
+use super::open_branch::Branch;
 use super::rules::{Element, Wrapper};
-use crate::effort::Work;
-use crate::formulas::{Formula, View};
-use crate::frame::Modality;
-use crate::terms::Term;
-use crate::tree::World;
+use crate::logic::formulas::{Formula, View};
+use crate::logic::frame::Modality;
+use crate::logic::terms::Term;
+use crate::logic::tree::World;
+use crate::work::Work;
 
 /// A set of worlds, each as its number modulo 64.
 pub type Worlds = u64;
@@ -57,10 +57,11 @@ impl Knowledge {
             return Ok(());
         }
         self.relations.clear();
-        for modality in graph.task.frame.modalities() {
+        for modality in graph.setting.frame.modalities() {
             let mut relation = Relation { successors: [0; 64], predecessors: [0; 64] };
             for from in branch.worlds() {
-                graph.task.budget.check()?;
+                graph.setting.budget.spend(1 + branch.successors(modality, from).count() as u64 / 4);
+                graph.setting.budget.check()?;
                 for to in branch.successors(modality, from) {
                     relation.successors[from.index() % 64] |= only(to);
                     relation.predecessors[to.index() % 64] |= only(from);
@@ -85,7 +86,7 @@ impl Knowledge {
         let here = only(world);
         let and_later =
             |modality, persists| if persists { here | self.successors(modality, here) } else { here };
-        let frame = &graph.task.frame;
+        let frame = &graph.setting.frame;
         let (literal, more) = match graph.formulas.view(formula) {
             View::Box(modality, body) => (
                 body,

@@ -4,17 +4,18 @@
 //! no match binds take existing terms, at a higher one. An instance that the branch satisfies is never
 //! offered.
 
+use mmlp_runtime::budget::Meter;
 use mmlp_runtime::formula::Builtin;
 
-use super::graph::Generation;
 use super::hints::{Hints, follow};
 use super::knowledge::{Knowledge, Worlds, bits};
+use super::nodes::Generation;
 use super::rules::{Clause, Element};
 use super::shortlist::Shortlist;
 use super::universe::Universe;
-use crate::builtins::{self, Value};
-use crate::effort::{Effort, Work};
-use crate::terms::{Head, SLOTS, Term, Terms};
+use crate::logic::builtins::{self, Value};
+use crate::logic::terms::{Head, SLOTS, Term, Terms};
+use crate::work::Work;
 
 /// A rule's first so many instances do not tire it.
 const FRESH_INSTANCES: u32 = 8;
@@ -58,7 +59,7 @@ pub struct Matcher<'a, 's, 'v> {
     pub hints: &'a Hints,
     pub prices: Prices,
     pub shortlist: &'a mut Shortlist<'s, 'v>,
-    pub effort: &'a mut Effort,
+    pub meter: &'a mut Meter,
     pub clause: &'a Clause,
     pub variables: u32,
     pub own_slots: u64,
@@ -107,7 +108,7 @@ impl Matcher<'_, '_, '_> {
             return Ok(());
         }
         self.steps -= 1;
-        self.effort.step()?;
+        self.meter.step()?;
         let clause = self.clause;
         let is_bound = |position: &usize| clause.elements[*position].slots & !state.bound == 0;
         if let Some(position) = bits(state.pending | state.deferred).find(is_bound) {
@@ -166,6 +167,7 @@ impl Matcher<'_, '_, '_> {
         let element = &self.clause.elements[position];
         state.pending &= !(1 << position);
         self.steps = self.steps.saturating_sub(atoms.len() as u32 / 16);
+        self.meter.spend(atoms.len() as u64 / 4)?;
         for &atom in atoms {
             if self.steps == 0 || self.is_too_dear(&self.meeting(state, atom)) {
                 continue;

@@ -4,35 +4,35 @@
 //! the branch lacks. Every clause is a sound rule of the calculus, so a contradiction is a proof however the
 //! steps were chosen.
 
-mod branch;
-mod graph;
 mod hints;
 mod knowledge;
 mod matching;
 mod modal;
+mod nodes;
+mod open_branch;
 mod quantifiers;
 mod rules;
 mod shortlist;
 mod universe;
 
-use std::time::{Duration, Instant};
-
-use self::branch::Branch;
-use self::graph::{Generation, Graph, Step};
-pub use self::matching::Prices;
-use self::modal::{Lack, Modal, Want};
-use self::quantifiers::Quantifiers;
-use super::effort::{Effort, Work};
-use super::search::{Progress, Search};
-use super::solver::{Limit, Solved, Tag};
-use super::task::Task;
-use super::terms::{Term, Terms};
-use super::trace::{Choice, Trace};
 use mmlp_engine::answer::Answer;
 use mmlp_engine::refutation::Refutation;
+use mmlp_runtime::budget::Meter;
 
-/// The time spent on leaving needless steps out of the evidence.
-const PATIENCE: Duration = Duration::from_millis(20);
+pub use self::matching::Prices;
+use self::modal::{Lack, Modal, Want};
+use self::nodes::{Generation, Graph, Step};
+use self::open_branch::Branch;
+use self::quantifiers::Quantifiers;
+use crate::attempt::{Progress, Search};
+use crate::logic::terms::{Term, Terms};
+use crate::proof::{Choice, Proof};
+use crate::setting::Setting;
+use crate::solver::{Limit, Solved, Tag};
+use crate::work::{MILLISECOND, Steps, Work};
+
+/// The work spent on leaving needless steps out of the evidence.
+const PATIENCE: Steps = 20 * MILLISECOND;
 
 #[derive(Clone, Copy)]
 pub enum Order {
@@ -51,14 +51,14 @@ pub struct Tableau<'a> {
     /// Steps up to this cost are taken.
     level: Generation,
     answer: Vec<Term>,
-    effort: Effort,
+    meter: Meter,
 }
 
 impl<'a> Tableau<'a> {
     /// Tries to prove that `answer` is one.
-    pub fn new(task: &'a Task<'a>, answer: &Answer, order: Order) -> Work<Self> {
-        let mut tableau = Self::empty(task, order, task.has_quantifiers, task.problem.evidence);
-        let (values, denial) = task.denial(&mut tableau.graph.formulas, answer);
+    pub fn new(setting: &'a Setting<'a>, answer: &Answer, order: Order) -> Work<Self> {
+        let mut tableau = Self::empty(setting, order, setting.has_quantifiers, setting.problem.evidence);
+        let (values, denial) = setting.denial(&mut tableau.graph.formulas, answer);
         tableau.answer = values;
         tableau.graph.add_root(denial, None, 0)?;
         tableau.add_program()
@@ -67,13 +67,13 @@ impl<'a> Tableau<'a> {
     /// Denies the query for all values at once, apart from those that `known` picks. A proof then shows that
     /// one of its [`Self::suspects`] satisfies the query in each model.
     pub fn harvesting(
-        task: &'a Task<'a>,
+        setting: &'a Setting<'a>,
         prices: Prices,
         known: impl Fn(&Answer) -> bool + 'a,
     ) -> Work<Self> {
-        let mut tableau = Self::empty(task, Order::Fair(prices), true, true);
-        let count = task.answer_variables();
-        let denial = (0..count).fold(!task.query, |body, _| tableau.graph.formulas.forall(body));
+        let mut tableau = Self::empty(setting, Order::Fair(prices), true, true);
+        let count = setting.answer_variables();
+        let denial = (0..count).fold(!setting.query, |body, _| tableau.graph.formulas.forall(body));
         let root = tableau.graph.add_root(denial, None, 0)?;
         let veto = move |terms: &Terms, values: &[Term]| {
             Self::suspect(terms, values, count).is_none_or(|suspect| known(&suspect))
@@ -90,10 +90,10 @@ impl<'a> Tableau<'a> {
         values.get(..count).filter(is_small).map(|values| terms.write(values, |_| false))
     }
 
-    fn empty(task: &'a Task<'a>, order: Order, first_order: bool, logged: bool) -> Self {
+    fn empty(setting: &'a Setting<'a>, order: Order, first_order: bool, logged: bool) -> Self {
         Self {
-            graph: Graph::new(task, task.formulas.clone(), first_order, logged),
-            branch: Branch::new(task, first_order),
+            graph: Graph::new(setting, setting.copy(&setting.formulas), first_order, logged),
+            branch: Branch::new(setting, first_order),
             modal: Modal::new(matches!(order, Order::Deep)),
             quantifiers: match order {
                 Order::Fair(prices) if first_order => Some(Quantifiers::new(prices)),
@@ -102,26 +102,26 @@ impl<'a> Tableau<'a> {
             deep: matches!(order, Order::Deep),
             level: 0,
             answer: Vec::new(),
-            effort: Effort::new(&task.budget),
+            meter: setting.budget.meter(),
         }
     }
 
     /// The program comes a generation after the query, which steers the search towards the query.
     fn add_program(mut self) -> Work<Self> {
-        for (position, &statement) in (0..).zip(&self.graph.task.statements) {
+        for &(position, statement) in &self.graph.setting.statements {
             self.graph.add_root(statement, Some(position), 1)?;
         }
         Ok(self)
     }
 
-    fn round(&mut self, deadline: Instant) -> Work<Progress<'a>> {
+    fn round(&mut self, until: Steps) -> Work<Progress<'a>> {
         let Self { graph, branch, modal, .. } = self;
-        match graph.solver.solve(&[], Limit::until(deadline))? {
+        match graph.solver.solve(&[], Limit::Until(until))? {
             Solved::Unknown => return Ok(Progress::Going),
             Solved::Unsatisfiable => return Ok(Progress::Proved),
             Solved::Satisfiable => branch.read(graph)?,
         }
-        self.effort.hold(modal.bytes() + self.quantifiers.as_ref().map_or(0, Quantifiers::bytes))?;
+        self.meter.hold(modal.bytes() + self.quantifiers.as_ref().map_or(0, Quantifiers::bytes))?;
         if let Some(quantifiers) = &mut self.quantifiers {
             quantifiers.start_round(branch);
         }
@@ -150,13 +150,14 @@ impl<'a> Tableau<'a> {
             };
             return lack.supply(graph).map(|()| Progress::Going);
         }
-        self.add_cheapest(&lacks, before, deadline)
+        self.add_cheapest(&lacks, before, until)
     }
 
-    /// Raises the level until there is a step to take. There may never be one, so it stops at the deadline.
-    fn add_cheapest(&mut self, lacks: &[Lack], before: usize, deadline: Instant) -> Work<Progress<'a>> {
+    /// Raises the level until there is a step to take. There may never be one, so it stops when the turn ends.
+    fn add_cheapest(&mut self, lacks: &[Lack], before: usize, until: Steps) -> Work<Progress<'a>> {
         let Self { graph, branch, .. } = self;
         loop {
+            graph.setting.budget.spend(10 + lacks.len() as Steps);
             // Each world adds to the cost of every later round, so their number grows by degrees.
             let most_worlds = graph.places.len() * 3 / 2 + 8;
             for lack in lacks.iter().take_while(|lack| lack.cost <= self.level) {
@@ -175,7 +176,7 @@ impl<'a> Tableau<'a> {
             if next.is_none() {
                 break;
             }
-            if Instant::now() >= deadline {
+            if graph.setting.now() >= until {
                 return Ok(Progress::Going);
             }
         }
@@ -186,7 +187,7 @@ impl<'a> Tableau<'a> {
         Ok(branch.model(graph)?.map_or(Progress::Stuck, Progress::Model))
     }
 
-    fn needed_steps(&self, patience: Duration) -> Work<Vec<&Step>> {
+    fn needed_steps(&self, patience: Steps) -> Work<Vec<&Step>> {
         let steps = self.graph.steps.as_deref().unwrap_or_default();
         let needed = self.graph.solver.replay()?.needed(&[], Tag::MAX, patience)?;
         Ok(needed.into_iter().map(|tag| &steps[tag as usize]).collect())
@@ -201,7 +202,7 @@ impl<'a> Tableau<'a> {
                 let term =
                     |link: &(_, Choice)| if let Choice::Term(term) = link.1 { Some(term) } else { None };
                 let values: Vec<_> = links.iter().filter_map(term).collect();
-                Self::suspect(&self.graph.formulas.terms, &values, self.graph.task.answer_variables())
+                Self::suspect(&self.graph.formulas.terms, &values, self.graph.setting.answer_variables())
             }
             _ => None,
         });
@@ -210,10 +211,10 @@ impl<'a> Tableau<'a> {
 }
 
 impl<'a> Search<'a> for Tableau<'a> {
-    fn advance(&mut self, deadline: Instant) -> Work<Progress<'a>> {
+    fn advance(&mut self, until: Steps) -> Work<Progress<'a>> {
         loop {
-            match self.round(deadline)? {
-                Progress::Going if Instant::now() < deadline => {}
+            match self.round(until)? {
+                Progress::Going if self.graph.setting.now() < until => {}
                 progress => return Ok(progress),
             }
         }
@@ -221,49 +222,50 @@ impl<'a> Search<'a> for Tableau<'a> {
 
     fn refutation(&mut self) -> Work<Refutation> {
         let (graph, steps) = (&self.graph, self.needed_steps(PATIENCE)?);
-        let mut trace = Trace::new(graph.task, graph.formulas.clone(), graph.tree.clone(), graph.witnesses);
+        let mut proof =
+            Proof::new(graph.setting, graph.formulas.clone(), graph.tree.clone(), graph.witnesses);
         let mut exists = vec![false; graph.places.len()];
         for step in &steps {
             match step {
-                Step::Statement(position) => trace.statements.push(*position),
+                Step::Statement(position) => proof.statements.push(*position),
                 Step::Choices { premise, links, worlds } => {
                     let (mut world, mut values) = (graph.node(*premise).world, Vec::new());
                     for &(link, choice) in links {
-                        let formula = trace.formulas.substitute(link, &values);
-                        trace.record(formula, world, choice)?;
+                        let formula = proof.formulas.substitute(link, &values);
+                        proof.record(formula, world, choice)?;
                         match choice {
                             Choice::Term(term) => values.push(term),
                             Choice::World(next) => world = next,
                         }
                     }
-                    trace.passed.extend(worlds);
+                    proof.passed.extend(worlds);
                 }
-                Step::Clash { worlds, .. } => trace.passed.extend(worlds),
+                Step::Clash { worlds, .. } => proof.passed.extend(worlds),
                 Step::Collapse { .. } => {}
             }
         }
         // A step may need only that a world exists, and not what its generator says there.
-        trace.passed.iter().for_each(|world| exists[world.index()] = true);
+        proof.passed.iter().for_each(|world| exists[world.index()] = true);
         for world in graph.tree.worlds().collect::<Vec<_>>().into_iter().rev() {
             if let (true, Some((parent, _))) = (exists[world.index()], graph.tree.parent(world)) {
                 exists[parent.index()] = true;
                 if let Some(generator) = graph.places[world.index()].generator {
-                    trace.record(graph.node(generator).formula, parent, Choice::World(world))?;
+                    proof.record(graph.node(generator).formula, parent, Choice::World(world))?;
                 }
             }
         }
         for step in steps {
             match *step {
                 Step::Collapse { diamond, modality } => {
-                    trace.child(graph.node(diamond).formula, modality, graph.node(diamond).world)?;
+                    proof.child(graph.node(diamond).formula, modality, graph.node(diamond).world)?;
                 }
                 Step::Clash { universal, generator, .. } => {
                     let (universal, generator) = (graph.node(universal), graph.node(generator));
-                    trace.clash(universal.formula, universal.world, generator.world)?;
+                    proof.clash(universal.formula, universal.world, generator.world)?;
                 }
                 Step::Statement(_) | Step::Choices { .. } => {}
             }
         }
-        trace.finish(&self.answer)
+        proof.finish(&self.answer)
     }
 }

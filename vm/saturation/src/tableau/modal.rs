@@ -2,15 +2,15 @@
 
 use mmlp_runtime::{IdMap, IdSet};
 
-use super::branch::{Branch, Silence};
-use super::graph::{Generation, Graph, Node, NodeId};
+use super::nodes::{Generation, Graph, Node, NodeId};
+use super::open_branch::{Branch, Silence};
 use super::rules::is_rule;
-use crate::closure::Edge;
-use crate::effort::Work;
-use crate::formulas::{Formula, View};
-use crate::frame::Modality;
-use crate::trace::Choice;
-use crate::tree::World;
+use crate::logic::closure::Edge;
+use crate::logic::formulas::{Formula, View};
+use crate::logic::frame::Modality;
+use crate::logic::tree::World;
+use crate::proof::Choice;
+use crate::work::Work;
 
 /// What a serial child costs at a world whose own boxes would not reach it.
 const IDLE_CHILD: Generation = 2;
@@ -94,7 +94,7 @@ impl Modal {
             }
             successors.extend(branch.successors(modality, from));
             for to in successors.drain(..) {
-                branch.effort.step()?;
+                branch.meter.step()?;
                 let is_broken = is_true && branch.is_fact(!body, to) && graph.find_true(body, to).is_none();
                 if is_broken || graph.find(!body, to).is_some() && !self.linked.contains(&(id, to)) {
                     self.link(graph, branch, id, Edge { modality, from, to }, body)?;
@@ -175,7 +175,7 @@ impl Modal {
             }
             lacks.push(Lack { want: Want::Generator(id), world, cost: generation });
         }
-        if !graph.task.frame.serial.is_empty() {
+        if !graph.setting.frame.serial.is_empty() {
             self.lack_serial_children(graph, branch, &mut lacks)?;
         }
         lacks.sort_by_key(|lack| lack.cost);
@@ -210,7 +210,7 @@ impl Modal {
     ) -> bool {
         let opposed = |from| Some((from, graph.find_true(!diamond, from)?));
         let found = graph
-            .task
+            .setting
             .frame
             .properties(modality)
             .transitive
@@ -226,7 +226,7 @@ impl Modal {
         branch: &mut Branch,
         lacks: &mut Vec<Lack>,
     ) -> Work<()> {
-        let (frame, budget) = (&graph.task.frame, &graph.task.budget);
+        let (frame, budget) = (&graph.setting.frame, &graph.setting.budget);
         let mut boxes = IdMap::<World, Vec<Modality>>::default();
         for &id in branch.boxes.iter().filter(|&&id| graph.is_true(id)) {
             let modalities = boxes.entry(graph.node(id).world).or_default();
@@ -236,10 +236,10 @@ impl Modal {
                 modalities.push(modality);
             }
         }
-        let could_matter = !boxes.is_empty() || graph.task.has_modalities && !branch.foralls.is_empty();
+        let could_matter = !boxes.is_empty() || graph.setting.has_modalities && !branch.foralls.is_empty();
         for world in branch.worlds().filter(|_| could_matter).collect::<Vec<_>>() {
             for &serial in &frame.serial {
-                branch.effort.step()?;
+                branch.meter.step()?;
                 if branch.successors(serial, world).next().is_some() {
                     continue;
                 }

@@ -4,19 +4,19 @@ use std::rc::Rc;
 
 use mmlp_runtime::IdMap;
 
-use super::branch::Branch;
-use super::graph::{Generation, Graph, NodeId};
 use super::hints::Hints;
 use super::knowledge::{Worlds, only};
 use super::matching::{Matcher, Prices};
+use super::nodes::{Generation, Graph, NodeId};
+use super::open_branch::Branch;
 use super::rules::{self, Rule};
 use super::shortlist::{Candidate, Key, Shortlist, Veto};
-use crate::closure::Edge;
-use crate::effort::Work;
-use crate::formulas::{Formula, View};
-use crate::terms::{SLOTS, Term};
-use crate::trace::Choice;
-use crate::tree::World;
+use crate::logic::closure::Edge;
+use crate::logic::formulas::{Formula, View};
+use crate::logic::terms::{SLOTS, Term};
+use crate::logic::tree::World;
+use crate::proof::Choice;
+use crate::work::Work;
 
 /// One clause with many variables must not take up a whole round.
 const STEPS_PER_CLAUSE: u32 = 20_000;
@@ -85,7 +85,7 @@ impl Quantifiers<'_> {
             };
             graph.is_true(*id)
                 && rules::is_rule(&graph.formulas, node.formula)
-                && !(graph.task.frame.properties(modality).transitive
+                && !(graph.setting.frame.properties(modality).transitive
                     && branch.predecessors(modality, node.world).any(is_earlier))
         };
         branch.foralls.iter().copied().chain(branch.boxes.iter().copied().filter(is_news)).collect()
@@ -96,7 +96,7 @@ impl Quantifiers<'_> {
         if let Some(known) = self.rules.get(&formula) {
             return Ok(known.clone());
         }
-        let rules = rules::rules(&mut graph.formulas, &graph.task.frame, &mut branch.effort, formula)?;
+        let rules = rules::rules(&mut graph.formulas, &graph.setting.frame, &mut branch.meter, formula)?;
         let terms = &graph.formulas.terms;
         for clause in rules.iter().flat_map(|rule| &rule.clauses) {
             self.rule_bytes += 256 + clause.elements.len() * 64;
@@ -170,6 +170,7 @@ impl Quantifiers<'_> {
             shortlist.source = source;
             let (history, mut steps) = (self.histories.entry(source).or_default(), 0_u32);
             for clause in &rule.clauses {
+                branch.meter.spend(4 + clause.literals.len() as u64)?;
                 let mut matcher = Matcher {
                     terms: &mut graph.formulas.terms,
                     universe,
@@ -177,7 +178,7 @@ impl Quantifiers<'_> {
                     hints: &hints,
                     prices: self.prices,
                     shortlist: &mut shortlist,
-                    effort: &mut branch.effort,
+                    meter: &mut branch.meter,
                     clause,
                     variables: rule.variables,
                     own_slots: rule.slots(),

@@ -2,13 +2,14 @@
 //!
 //! The clauses are only triggers. What gets added is always an instance of the formula itself.
 
+use mmlp_runtime::budget::Meter;
 use mmlp_runtime::deep;
 use mmlp_runtime::formula::Builtin;
 
-use crate::effort::{Effort, Work};
-use crate::formulas::{Formula, Formulas, View};
-use crate::frame::{Frame, Modality};
-use crate::terms::{Head, SLOTS, Term, Terms};
+use crate::logic::formulas::{Formula, Formulas, View};
+use crate::logic::frame::{Frame, Modality};
+use crate::logic::terms::{Head, SLOTS, Term, Terms};
+use crate::work::Work;
 
 const MOST_CLAUSES: usize = 32;
 const MOST_ELEMENTS: usize = 60;
@@ -75,13 +76,13 @@ pub fn is_rule(formulas: &Formulas, mut formula: Formula) -> bool {
 pub fn rules(
     formulas: &mut Formulas,
     frame: &Frame,
-    effort: &mut Effort,
+    meter: &mut Meter,
     universal: Formula,
 ) -> Work<Vec<Rule>> {
     let mut rules = Vec::new();
     let mut pending = vec![(universal, Vec::new(), 0)];
     while let Some((formula, mut prefix, variables)) = pending.pop() {
-        effort.step()?;
+        meter.step()?;
         let has_room = rules.len() + pending.len() < MOST_RULES && prefix.len() < 4 * SLOTS as usize;
         match formulas.view(formula) {
             View::Forall(body) if variables < SLOTS && has_room => {

@@ -4,9 +4,9 @@ use std::hash::BuildHasher;
 
 use mmlp_runtime::{IdHasher, IdMap};
 
-use super::graph::{Generation, NodeId};
 use super::knowledge::Worlds;
-use crate::terms::{Term, Terms};
+use super::nodes::{Generation, NodeId};
+use crate::logic::terms::{Term, Terms};
 
 /// Says which values a node's first variables must not take.
 pub type Veto<'a> = (NodeId, Box<dyn Fn(&Terms, &[Term]) -> bool + 'a>);

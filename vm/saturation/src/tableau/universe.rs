@@ -2,8 +2,8 @@
 
 use mmlp_runtime::{IdMap, deep};
 
-use super::graph::Generation;
-use crate::terms::{Head, Term, Terms};
+use super::nodes::Generation;
+use crate::logic::terms::{Head, Term, Terms};
 
 /// What a list's members have in common, besides their head.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -1,19 +1,23 @@
 //! Looks for finite countermodels of growing size, the cheapest size first.
 
+mod encoding;
+mod price;
+pub mod readable;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::time::Duration;
 
-use super::census::Census;
-use super::domain::{Domain, Reading, shapes_of, tuples};
-use super::effort::Work;
-use super::formulas::Formulas;
-use super::grounding::{Grounding, Layout};
-use super::model::Model;
-use super::solver::{Limit, Solved};
-use super::task::Task;
-use super::terms::{Head, Term};
 use mmlp_engine::answer::{Answer, Token};
+
+use self::encoding::{Encoding, Layout};
+use self::price::Census;
+use crate::logic::formulas::Formulas;
+use crate::logic::terms::{Head, Term};
+use crate::models::Model;
+use crate::models::domain::{Domain, Reading, shapes_of, tuples};
+use crate::setting::Setting;
+use crate::solver::{Limit, Solved};
+use crate::work::{MILLISECOND, Steps, Work};
 
 /// A model stays one when a world or an individual is doubled, so sizes may be skipped.
 const WORLDS: [u32; 13] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 36, 54, 80, 120];
@@ -22,7 +26,7 @@ const MOST_ROWS: u32 = 64;
 const EXTRAS: [u32; 12] = [1, 2, 3, 4, 5, 6, 8, 11, 16, 24, 36, 54];
 
 /// About what one unit of price takes.
-const NANOSECONDS_PER_UNIT: u64 = 400;
+const STEPS_PER_UNIT: Steps = 8;
 const HIGHEST_PRICE: u64 = 1 << 27;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,7 +39,7 @@ struct Size {
 
 struct Attempt<'a> {
     size: Size,
-    grounding: Grounding<'a>,
+    encoding: Encoding<'a>,
     /// Targets are tried all at once, and then singly from this position on.
     next: Option<usize>,
     conflicts: u64,
@@ -49,57 +53,60 @@ pub enum Finding<'a> {
 }
 
 pub struct Finder<'a> {
-    task: &'a Task<'a>,
+    setting: &'a Setting<'a>,
     formulas: Formulas,
     shapes: Vec<Term>,
     reading: Reading,
-    /// The time to spend on making atoms and edges of a model false.
-    pub thinning: Duration,
+    /// The steps to spend on making atoms and edges of a model false.
+    pub thinning: Steps,
     sizes: BinaryHeap<Reverse<Size>>,
     attempt: Option<Attempt<'a>>,
 }
 
 impl<'a> Finder<'a> {
     /// The values of `answers` get individuals of their own, and the problem's ground terms too if `naming`.
-    pub fn new(task: &'a Task<'a>, answers: &[Answer], naming: bool, reading: Reading) -> Self {
-        let mut formulas = task.formulas.clone();
-        let is_rigid = |term| matches!(task.formulas.terms.head(term), Head::Rigid(_));
-        let mut roots: Vec<_> =
-            task.ground_terms().filter(|&term| naming || task.has_comparisons && is_rigid(term)).collect();
+    pub fn new(setting: &'a Setting<'a>, answers: &[Answer], naming: bool, reading: Reading) -> Self {
+        let mut formulas = setting.copy(&setting.formulas);
+        let is_rigid = |term| matches!(setting.formulas.terms.head(term), Head::Rigid(_));
+        let mut roots: Vec<_> = setting
+            .ground_terms()
+            .filter(|&term| naming || setting.has_comparisons && is_rigid(term))
+            .collect();
         roots.extend(answers.iter().flat_map(|answer| formulas.terms.read(&answer.0, |_| Head::Slot(0))));
         let shapes = shapes_of(&formulas.terms, roots);
-        let census = Census::of(task);
-        let worlds = if task.has_modalities { &WORLDS[..] } else { &WORLDS[..1] };
-        let few = naming && !task.has_quantifiers && task.answer_variables() == 0;
+        setting.budget.spend(setting.size() + MILLISECOND / 10);
+        let census = Census::of(setting);
+        let worlds = if setting.has_modalities { &WORLDS[..] } else { &WORLDS[..1] };
+        let few = naming && !setting.has_quantifiers && setting.answer_variables() == 0;
         let extras = if few { &EXTRAS[..1] } else { &EXTRAS[..] };
         let mut layouts: Vec<_> = worlds.iter().map(|&worlds| Layout::Dense(worlds)).collect();
         if census.depth > 2
-            && !task.frame.has_converse
-            && task.frame.productions.iter().all(|it| it.body.len() < 2)
+            && !setting.frame.has_converse
+            && setting.frame.productions.iter().all(|it| it.body.len() < 2)
         {
             layouts.extend(WIDTHS.map(|width| Layout::Rows { width, count: census.depth.min(MOST_ROWS) }));
         }
         let sizes =
             (layouts.into_iter().flat_map(|layout| extras.iter().map(move |&extras| (layout, extras))))
                 .map(|(layout, extras)| Size {
-                    price: census.price(task, layout, extras, shapes.len()),
+                    price: census.price(setting, layout, extras, shapes.len()),
                     layout,
                     extras,
                     hidden: 0,
                 })
                 .flat_map(|size| {
-                    let may_hide = reading == Reading::Region && task.has_quantifiers && size.extras > 1;
+                    let may_hide = reading == Reading::Region && setting.has_quantifiers && size.extras > 1;
                     std::iter::once(size).chain(may_hide.then_some(Size { hidden: size.extras / 2, ..size }))
                 })
                 .filter(|size| size.price <= HIGHEST_PRICE)
                 .map(Reverse)
                 .collect();
-        Self { task, formulas, shapes, reading, thinning: Duration::ZERO, sizes, attempt: None }
+        Self { setting, formulas, shapes, reading, thinning: 0, sizes, attempt: None }
     }
 
     /// Every region, if there are at most `most`.
     pub fn regions(&mut self, most: usize) -> Option<Vec<Answer>> {
-        let variables = self.task.answer_variables();
+        let variables = self.setting.answer_variables();
         if (self.shapes.len() + 1).checked_pow(variables as u32)? > most {
             return None;
         }
@@ -116,9 +123,9 @@ impl<'a> Finder<'a> {
     }
 
     /// How long the next step may well take.
-    pub fn forecast(&self) -> Duration {
+    pub fn forecast(&self) -> Steps {
         let next = self.sizes.peek().filter(|_| self.attempt.is_none());
-        Duration::from_nanos(next.map_or(0, |size| size.0.price * NANOSECONDS_PER_UNIT))
+        next.map_or(0, |size| size.0.price * STEPS_PER_UNIT)
     }
 
     /// Makes one call of the solver. `targets` are those still open, each with its position among all.
@@ -127,10 +134,10 @@ impl<'a> Finder<'a> {
             Some(attempt) => attempt,
             None => {
                 let Some(Reverse(size)) = self.sizes.pop() else { return Ok(Finding::OutOfSizes) };
-                let mut formulas = self.formulas.clone();
+                let mut formulas = self.setting.copy(&self.formulas);
                 let domain = Domain::new(&mut formulas.terms, self.shapes.clone(), size.extras, size.hidden);
-                let grounding = Grounding::new(self.task, formulas, domain, size.layout)?;
-                Attempt { size, grounding, next: None, conflicts: 100 + size.price / 200, undecided: false }
+                let encoding = Encoding::new(self.setting, formulas, domain, size.layout)?;
+                Attempt { size, encoding, next: None, conflicts: 100 + size.price / 200, undecided: false }
             }
         };
         let remaining = |next| &targets[targets.partition_point(|target| target.0 < next)..];
@@ -139,11 +146,10 @@ impl<'a> Finder<'a> {
             None => targets,
         };
         let answers: Vec<_> = tried.iter().map(|target| target.1).collect();
-        let limit = Limit { conflicts: Some(attempt.conflicts), time: None };
-        let solved = attempt.grounding.solve(&answers, self.reading, limit)?;
+        let limit = Limit::Conflicts(attempt.conflicts);
+        let solved = attempt.encoding.solve(&answers, self.reading, limit)?;
         attempt.undecided |= solved == Solved::Unknown;
-        let model =
-            if solved == Solved::Satisfiable { attempt.grounding.model(self.thinning)? } else { None };
+        let model = if solved == Solved::Satisfiable { attempt.encoding.model(self.thinning)? } else { None };
         let next = match tried {
             [] => usize::MAX,
             [only] => only.0 + 1,

@@ -7,8 +7,8 @@ use mmlp_runtime::module::{Module, Scheme};
 use mmlp_runtime::name::Name;
 
 use super::closure::{Closure, Edge};
-use super::effort::Work;
 use super::tree::World;
+use crate::work::Work;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct Modality(u32);
@@ -116,6 +116,10 @@ impl Frame {
         let edge = |(modality, from, to)| Edge { modality, from: World(from), to: World(to) };
         let edges: Vec<_> = edges.iter().copied().map(edge).collect();
         Ok(Closure::of(self, edges.len() as u32 + 1, &edges, budget)?.contains(edge(wanted)))
+    }
+
+    pub fn has(&self, name: Name) -> bool {
+        self.names.binary_search(&name).is_ok()
     }
 
     pub fn modality(&self, name: Name) -> Modality {

@@ -1,16 +1,15 @@
 //! What the searches for one conjecture have in common.
 
-use std::time::Instant;
-
-use super::closure::Edge;
-use super::domain::{Domain, shapes_of};
-use super::effort::Work;
-use super::formulas::Formulas;
-use super::model::{Model, Sketch};
-use super::task::Task;
-use super::terms::Term;
-use super::tree::World;
 use mmlp_engine::refutation::Refutation;
+
+use crate::logic::closure::Edge;
+use crate::logic::formulas::Formulas;
+use crate::logic::terms::Term;
+use crate::logic::tree::World;
+use crate::models::domain::{Domain, shapes_of};
+use crate::models::{Model, Sketch};
+use crate::setting::Setting;
+use crate::work::{Steps, Work};
 
 pub enum Progress<'a> {
     Going,
@@ -22,8 +21,8 @@ pub enum Progress<'a> {
 }
 
 pub trait Search<'a> {
-    /// Works until about `deadline`. The next call carries on from there.
-    fn advance(&mut self, deadline: Instant) -> Work<Progress<'a>>;
+    /// Works until the engine's clock reads about `until`. The next call carries on from there.
+    fn advance(&mut self, until: Steps) -> Work<Progress<'a>>;
 
     /// The evidence, after [`Progress::Proved`].
     fn refutation(&mut self) -> Work<Refutation>;
@@ -31,16 +30,16 @@ pub trait Search<'a> {
 
 /// The model in which each term of `facts` is an individual of its own, if the program holds in it.
 pub fn term_model<'a>(
-    task: &'a Task<'a>,
+    setting: &'a Setting<'a>,
     mut formulas: Formulas,
     worlds: u32,
     edges: Vec<Edge>,
     facts: Vec<(Term, World)>,
 ) -> Work<Option<Box<Model<'a>>>> {
     let arguments = facts.iter().flat_map(|fact| formulas.terms.arguments(fact.0)).copied();
-    let shapes = shapes_of(&formulas.terms, task.ground_terms().chain(arguments));
+    let shapes = shapes_of(&formulas.terms, setting.ground_terms().chain(arguments));
     let domain = Domain::new(&mut formulas.terms, shapes, 1, 0);
     let sketch =
         Sketch { domain, values: Default::default(), worlds, edges, facts: facts.into_iter().collect() };
-    Ok(Model::checked(task, formulas, sketch)?.map(Box::new))
+    Ok(Model::checked(setting, formulas, sketch)?.map(Box::new))
 }

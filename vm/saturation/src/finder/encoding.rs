@@ -4,21 +4,21 @@
 //! if the term denotes it. That is half the clauses of an exact encoding, with the same models.
 
 use std::rc::Rc;
-use std::time::{Duration, Instant};
 
+use mmlp_engine::answer::Answer;
+use mmlp_runtime::budget::Meter;
 use mmlp_runtime::formula::Builtin;
 use mmlp_runtime::{IdMap, deep};
 
-use super::closure::Edge;
-use super::domain::{Domain, Individual, Reading, tuples};
-use super::effort::{Effort, Work};
-use super::formulas::{Formula, Formulas, Scope, View};
-use super::model::{Model, Sketch};
-use super::solver::{Limit, Lit, Solved, Solver};
-use super::task::Task;
-use super::terms::Term;
-use super::tree::World;
-use mmlp_engine::answer::Answer;
+use crate::logic::closure::Edge;
+use crate::logic::formulas::{Formula, Formulas, Scope, View};
+use crate::logic::terms::Term;
+use crate::logic::tree::World;
+use crate::models::domain::{Domain, Individual, Reading, tuples};
+use crate::models::{Model, Sketch};
+use crate::setting::Setting;
+use crate::solver::{Limit, Lit, Solved, Solver};
+use crate::work::{Steps, Work};
 
 /// The individuals that a term may denote, each with its condition.
 type Values = Rc<[(Individual, Lit)]>;
@@ -49,8 +49,8 @@ impl Layout {
     }
 }
 
-pub struct Grounding<'a> {
-    task: &'a Task<'a>,
+pub struct Encoding<'a> {
+    setting: &'a Setting<'a>,
     formulas: Formulas,
     domain: Domain,
     worlds: u32,
@@ -64,17 +64,17 @@ pub struct Grounding<'a> {
     edges: Vec<Lit>,
     /// Those of the last call of the solver.
     assumptions: Vec<Lit>,
-    effort: Effort,
+    meter: Meter,
 }
 
-impl<'a> Grounding<'a> {
-    pub fn new(task: &'a Task<'a>, formulas: Formulas, domain: Domain, layout: Layout) -> Work<Self> {
+impl<'a> Encoding<'a> {
+    pub fn new(setting: &'a Setting<'a>, formulas: Formulas, domain: Domain, layout: Layout) -> Work<Self> {
         let worlds = layout.worlds();
         let (literals, values, cells, facts, edges, assumptions) = Default::default();
-        let (solver, effort) = (Solver::new(&task.budget, false), Effort::new(&task.budget));
-        let universal = task.frame.is_universal();
-        let mut grounding = Self {
-            task,
+        let (solver, meter) = (Solver::new(&setting.budget, false), setting.budget.meter());
+        let universal = setting.frame.is_universal();
+        let mut encoding = Self {
+            setting,
             formulas,
             domain,
             worlds,
@@ -86,21 +86,21 @@ impl<'a> Grounding<'a> {
             facts,
             edges,
             assumptions,
-            effort,
+            meter,
         };
-        grounding.add_frame(layout)?;
-        for &statement in &task.statements {
-            let literal = grounding.literal(statement, World::ROOT)?;
-            grounding.solver.add([literal]);
+        encoding.add_frame(layout)?;
+        for &(_, statement) in &setting.statements {
+            let literal = encoding.literal(statement, World::ROOT)?;
+            encoding.solver.add([literal]);
         }
-        Ok(grounding)
+        Ok(encoding)
     }
 
     /// Looks for a model that refutes all of `targets`.
     pub fn solve(&mut self, targets: &[&Answer], reading: Reading, limit: Limit) -> Work<Solved> {
         self.assumptions.clear();
         for target in targets {
-            let denial = self.domain.denial(self.task, &mut self.formulas, target, reading);
+            let denial = self.domain.denial(self.setting, &mut self.formulas, target, reading);
             let literal = self.literal(denial, World::ROOT)?;
             self.assumptions.push(literal);
         }
@@ -108,14 +108,14 @@ impl<'a> Grounding<'a> {
     }
 
     /// The model that [`Self::solve`] has just found, after up to `thinning` spent on making less of it true.
-    pub fn model(&mut self, thinning: Duration) -> Work<Option<Model<'a>>> {
-        let (mut sketch, deadline) = (self.sketch(), Instant::now() + thinning);
+    pub fn model(&mut self, thinning: Steps) -> Work<Option<Model<'a>>> {
+        let (mut sketch, until) = (self.sketch(), self.setting.now() + thinning);
         let mut open: Vec<_> = self.facts.values().copied().collect();
         open.sort_unstable();
         open.extend(&self.edges);
         let mut assumptions = self.assumptions.clone();
         let mut is_fresh = true;
-        while Instant::now() < deadline {
+        while self.setting.now() < until {
             if is_fresh {
                 assumptions.extend(
                     open.extract_if(.., |literal| !self.solver.is_true(*literal)).map(|literal| !literal),
@@ -123,14 +123,14 @@ impl<'a> Grounding<'a> {
             }
             let Some(literal) = open.pop() else { break };
             assumptions.push(!literal);
-            is_fresh = self.solver.solve(&assumptions, Limit::until(deadline))? == Solved::Satisfiable;
+            is_fresh = self.solver.solve(&assumptions, Limit::Until(until))? == Solved::Satisfiable;
             if is_fresh {
                 sketch = self.sketch();
             } else {
                 assumptions.pop();
             }
         }
-        Model::checked(self.task, self.formulas.clone(), sketch)
+        Model::checked(self.setting, self.setting.copy(&self.formulas), sketch)
     }
 
     fn sketch(&self) -> Sketch {
@@ -146,8 +146,9 @@ impl<'a> Grounding<'a> {
     }
 
     fn grow(&mut self) -> Work<()> {
+        self.meter.spend(6)?;
         let tables = || (self.literals.capacity() + self.facts.capacity()) * 14 + self.values.capacity() * 96;
-        self.effort.grow(|| self.formulas.bytes() + self.solver.bytes() + tables())
+        self.meter.grow(|| self.formulas.bytes() + self.solver.bytes() + tables())
     }
 
     fn all_worlds(&self) -> impl Iterator<Item = World> + Clone + use<> {
@@ -156,7 +157,7 @@ impl<'a> Grounding<'a> {
 
     fn all_edges(&self) -> impl Iterator<Item = Edge> + use<> {
         let worlds = self.worlds;
-        self.task.frame.modalities().flat_map(move |modality| {
+        self.setting.frame.modalities().flat_map(move |modality| {
             (0..worlds * worlds).map(move |pair| Edge {
                 modality,
                 from: World(pair / worlds),
@@ -171,7 +172,7 @@ impl<'a> Grounding<'a> {
     }
 
     fn add_frame(&mut self, layout: Layout) -> Work<()> {
-        let frame = &self.task.frame;
+        let frame = &self.setting.frame;
         for edge in self.all_edges() {
             self.grow()?;
             let certain = self.universal || edge.from == edge.to && frame.properties(edge.modality).reflexive;

@@ -1,17 +1,18 @@
 //! The open branch that the solver's model describes, as a partial Kripke model.
 
+use mmlp_runtime::budget::Meter;
 use mmlp_runtime::{IdMap, IdSet, deep};
 
-use super::graph::{Graph, NodeId};
 use super::knowledge::Knowledge;
-use crate::closure::{Closure, Edge};
-use crate::effort::{Effort, Work};
-use crate::formulas::{Formula, View};
-use crate::frame::Modality;
-use crate::model::Model;
-use crate::search::term_model;
-use crate::task::Task;
-use crate::tree::World;
+use super::nodes::{Graph, NodeId};
+use crate::attempt::term_model;
+use crate::logic::closure::{Closure, Edge};
+use crate::logic::formulas::{Formula, View};
+use crate::logic::frame::Modality;
+use crate::logic::tree::World;
+use crate::models::Model;
+use crate::setting::Setting;
+use crate::work::Work;
 
 /// How to take an atom on which the branch is silent.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -39,13 +40,13 @@ pub struct Branch<'a> {
     pub generators: Vec<NodeId>,
     truths: IdMap<(Formula, World, Silence), bool>,
     assumed: IdSet<(Formula, World)>,
-    pub effort: Effort,
+    pub meter: Meter,
 }
 
 impl<'a> Branch<'a> {
-    pub fn new(task: &'a Task<'a>, first_order: bool) -> Self {
+    pub fn new(setting: &'a Setting<'a>, first_order: bool) -> Self {
         let (live, closed, facts, boxes, foralls, generators, truths, assumed) = Default::default();
-        let (closure, effort) = (Closure::new(&task.frame, &task.budget), Effort::new(&task.budget));
+        let (closure, meter) = (Closure::new(&setting.frame, &setting.budget), setting.budget.meter());
         let (knowledge, same_worlds) = (first_order.then(Knowledge::default), false);
         Self {
             live,
@@ -59,7 +60,7 @@ impl<'a> Branch<'a> {
             generators,
             truths,
             assumed,
-            effort,
+            meter,
         }
     }
 
@@ -82,7 +83,8 @@ impl<'a> Branch<'a> {
     /// Reads the model that the solver has just found.
     pub fn read(&mut self, graph: &Graph<'a>) -> Work<()> {
         self.read_worlds(graph)?;
-        self.effort.hold((self.facts.capacity() + self.truths.capacity() + self.assumed.capacity()) * 16)?;
+        self.meter.hold((self.facts.capacity() + self.truths.capacity() + self.assumed.capacity()) * 16)?;
+        self.meter.spend((graph.nodes().len() + graph.literal_steps.len()) as u64 / 2)?;
         self.facts.clear();
         self.truths.clear();
         self.assumed.clear();
@@ -96,7 +98,7 @@ impl<'a> Branch<'a> {
             }
         }
         for id in graph.nodes().filter(|&id| self.live[graph.node(id).world.index()]).collect::<Vec<_>>() {
-            self.effort.step()?;
+            self.meter.step()?;
             match graph.view(id) {
                 View::Box(..) => self.boxes.push(id),
                 View::Literal { .. } | View::Builtin(..) => {}
@@ -132,7 +134,7 @@ impl<'a> Branch<'a> {
         if !self.same_worlds {
             self.close_worlds(graph)?;
             if !self.closure.rests_on(|world| self.is_live(world)) {
-                self.closure = Closure::new(&graph.task.frame, &graph.task.budget);
+                self.closure = Closure::new(&graph.setting.frame, &graph.setting.budget);
                 self.closed.clear();
                 self.close_worlds(graph)?;
             }
@@ -181,7 +183,7 @@ impl<'a> Branch<'a> {
     /// Whether `formula` holds on the branch as it stands. The true nodes are taken at their word, and any
     /// other quantifier fails.
     pub fn holds(&mut self, graph: &Graph, formula: Formula, world: World, silence: Silence) -> Work<bool> {
-        self.effort.step()?;
+        self.meter.step()?;
         let view = graph.formulas.view(formula);
         if let View::Literal { positive, .. } = view {
             let by_default = silence == Silence::False && !positive;
@@ -269,6 +271,12 @@ impl<'a> Branch<'a> {
             _ => None,
         });
         let edges = self.worlds().filter_map(edge).collect();
-        term_model(graph.task, graph.formulas.clone(), numbers.len() as u32, edges, facts.collect())
+        term_model(
+            graph.setting,
+            graph.setting.copy(&graph.formulas),
+            numbers.len() as u32,
+            edges,
+            facts.collect(),
+        )
     }
 }

@@ -1,42 +1,49 @@
-//! The kinds of work among which the engine divides its time.
+//! The kinds of work among which the engine divides its work.
 
-use std::time::{Duration, Instant};
-
+use mmlp_engine::answer::Answer;
 use mmlp_runtime::IdSet;
 
 use super::conjectures::{Conjectures, MOST_TARGETS};
-use super::domain::Reading;
-use super::effort::Work;
-use super::finder::{Finder, Finding};
-use super::layers::{Layers, Logic};
-use super::model::Model;
-use super::search::{Progress, Search};
-use super::tableau::{Order, Prices, Tableau};
-use super::task::Task;
-use mmlp_engine::Board;
-use mmlp_engine::answer::Answer;
+use crate::attempt::{Progress, Search};
+use crate::finder::{Finder, Finding};
+use crate::layers::{Layers, Logic};
+use crate::models::Model;
+use crate::models::domain::Reading;
+use crate::setting::Setting;
+use crate::tableau::{Order, Prices, Tableau};
+use crate::work::{MILLISECOND, Steps, Work};
+
+/// What a new attempt takes for each formula and term of the setting.
+const STEPS_TO_START: Steps = 4;
 
 /// What the jobs share.
 pub struct Shared<'a> {
-    pub task: &'a Task<'a>,
-    pub board: &'a dyn Board,
-    /// Those on the board, as far as they have been read.
-    pub answers: Vec<Answer>,
+    pub setting: &'a Setting<'a>,
+    /// How many the board had when it was last looked at.
+    pub answers: usize,
     pub conjectures: Conjectures,
     /// Whether a survey has ruled out every answer that the board does not cover.
     pub surveyed: bool,
-    /// The latest model, kept if evidence is wanted.
-    pub model: Option<Box<Model<'a>>>,
+    /// If evidence is wanted, those that refuted the conjectures, or after a survey its regions.
+    pub models: Vec<Model<'a>>,
 }
 
 impl<'a> Shared<'a> {
-    fn refute_with(&mut self, mut model: Box<Model<'a>>) -> Work<()> {
+    /// Says whether it closed any conjecture.
+    fn refute_with(&mut self, model: &mut Model<'a>) -> Work<bool> {
         let mut refuted = Vec::new();
         for (position, answer) in self.conjectures.open() {
             refuted.extend(model.refutes(answer, Reading::Conjecture)?.then_some(position));
         }
-        refuted.into_iter().for_each(|position| self.conjectures.close(position));
-        self.model = self.task.problem.evidence.then_some(model);
+        refuted.iter().for_each(|&position| self.conjectures.close(position));
+        Ok(!refuted.is_empty())
+    }
+
+    fn take(&mut self, mut model: Box<Model<'a>>) -> Work<()> {
+        if self.refute_with(&mut model)? && self.setting.problem.evidence && self.conjectures.is_exhaustive()
+        {
+            self.models.push(*model);
+        }
         Ok(())
     }
 }
@@ -48,10 +55,10 @@ pub enum Turn {
 }
 
 pub trait Job<'a> {
-    fn work(&mut self, shared: &mut Shared<'a>, deadline: Instant) -> Work<Turn>;
+    fn work(&mut self, shared: &mut Shared<'a>, until: Steps) -> Work<Turn>;
 
-    /// How far the next turn may overrun its deadline, if the job can tell.
-    fn forecast(&self) -> Option<Duration> {
+    /// How far the next turn may overrun, if the job can tell.
+    fn forecast(&self, _: &Shared) -> Option<Steps> {
         None
     }
 }
@@ -70,7 +77,7 @@ impl Refuter<'_> {
 }
 
 impl<'a> Job<'a> for Refuter<'a> {
-    fn work(&mut self, shared: &mut Shared<'a>, _: Instant) -> Work<Turn> {
+    fn work(&mut self, shared: &mut Shared<'a>, _: Steps) -> Work<Turn> {
         let (open, listed): (Vec<_>, _) = (shared.conjectures.open().collect(), shared.conjectures.count());
         if open.is_empty() {
             return Ok(Turn::Idle);
@@ -78,19 +85,19 @@ impl<'a> Job<'a> for Refuter<'a> {
         self.finder.take_if(|(_, seen)| *seen != listed);
         let Some((finder, _)) = &mut self.finder else {
             // The turn ends here, so that the schedule sees what the first size will cost.
-            self.finder = Some((Finder::new(shared.task, &[], self.naming, Reading::Conjecture), listed));
+            self.finder = Some((Finder::new(shared.setting, &[], self.naming, Reading::Conjecture), listed));
             return Ok(Turn::Worked);
         };
         match finder.step(&open)? {
             Finding::Nothing => {}
-            Finding::Model(model) => shared.refute_with(model)?,
+            Finding::Model(model) => shared.take(model)?,
             Finding::OutOfSizes => return Ok(Turn::Idle),
         }
         Ok(Turn::Worked)
     }
 
-    fn forecast(&self) -> Option<Duration> {
-        self.finder.as_ref().map(|(finder, _)| finder.forecast())
+    fn forecast(&self, shared: &Shared) -> Option<Steps> {
+        Some(self.finder.as_ref().map_or(shared.setting.size(), |(finder, _)| finder.forecast()))
     }
 }
 
@@ -101,27 +108,38 @@ pub struct Survey<'a> {
     /// How many answers the regions were drawn for.
     answers: Option<usize>,
     finder: Option<Finder<'a>>,
+    /// Those that are left, each with its position among all.
     regions: Vec<(usize, Answer)>,
+    /// If evidence is wanted, those that refuted the others.
+    models: Vec<Model<'a>>,
 }
 
 impl Survey<'_> {
     pub fn new(naming: bool) -> Self {
-        Self { naming, answers: None, finder: None, regions: Vec::new() }
+        Self { naming, answers: None, finder: None, regions: Vec::new(), models: Vec::new() }
     }
 }
 
 impl<'a> Job<'a> for Survey<'a> {
-    fn work(&mut self, shared: &mut Shared<'a>, _: Instant) -> Work<Turn> {
-        if self.answers.replace(shared.answers.len()) != Some(shared.answers.len()) {
-            let mut finder = Finder::new(shared.task, &shared.answers, self.naming, Reading::Region);
+    fn work(&mut self, shared: &mut Shared<'a>, _: Steps) -> Work<Turn> {
+        if self.answers.replace(shared.answers) != Some(shared.answers) {
+            self.finder = None;
+            self.models.clear();
+            // Each answer lies in a region of its own.
+            if shared.answers > MOST_TARGETS {
+                return Ok(Turn::Idle);
+            }
+            let answers = shared.setting.board.answers_from(0);
+            let mut finder = Finder::new(shared.setting, &answers, self.naming, Reading::Region);
             let regions = finder.regions(MOST_TARGETS);
             self.finder = regions.is_some().then_some(finder);
             self.regions = regions
                 .into_iter()
                 .flatten()
-                .filter(|region| !shared.board.covers(region))
+                .filter(|region| !shared.setting.board.covers(region))
                 .enumerate()
                 .collect();
+            shared.setting.budget.spend(20 * (answers.len() + self.regions.len()) as Steps);
             return Ok(Turn::Worked);
         }
         let Some(finder) = &mut self.finder else { return Ok(Turn::Idle) };
@@ -129,21 +147,28 @@ impl<'a> Job<'a> for Survey<'a> {
         match finder.step(&open)? {
             Finding::Nothing => {}
             Finding::Model(mut model) => {
+                let before = self.regions.len();
                 for (position, region) in std::mem::take(&mut self.regions) {
                     if !model.refutes(&region, Reading::Region)? {
                         self.regions.push((position, region));
                     }
                 }
-                shared.surveyed |= self.regions.is_empty();
-                shared.refute_with(model)?;
+                shared.refute_with(&mut model)?;
+                if shared.setting.problem.evidence && self.regions.len() < before {
+                    self.models.push(*model);
+                }
+                if self.regions.is_empty() {
+                    (shared.surveyed, shared.models) = (true, std::mem::take(&mut self.models));
+                }
             }
             Finding::OutOfSizes => return Ok(Turn::Idle),
         }
         Ok(Turn::Worked)
     }
 
-    fn forecast(&self) -> Option<Duration> {
-        self.finder.as_ref().map(Finder::forecast)
+    fn forecast(&self, shared: &Shared) -> Option<Steps> {
+        let finder = self.finder.as_ref().filter(|_| self.answers == Some(shared.answers));
+        Some(finder.map_or(shared.setting.size(), Finder::forecast))
     }
 }
 
@@ -161,30 +186,34 @@ impl Harvest<'_> {
 }
 
 impl<'a> Job<'a> for Harvest<'a> {
-    fn work(&mut self, shared: &mut Shared<'a>, deadline: Instant) -> Work<Turn> {
-        if self.spent || shared.conjectures.is_holding() || shared.conjectures.count() > MOST_TARGETS {
+    fn work(&mut self, shared: &mut Shared<'a>, until: Steps) -> Work<Turn> {
+        if self.spent || shared.conjectures.is_holding() {
             return Ok(Turn::Idle);
         }
         let mut tableau = match self.tableau.take() {
             Some(tableau) => tableau,
             None => {
-                let (known, board) = (shared.conjectures.known(), shared.board);
-                Tableau::harvesting(shared.task, self.prices, move |answer| {
+                let (known, board) = (shared.conjectures.known(), shared.setting.board);
+                Tableau::harvesting(shared.setting, self.prices, move |answer| {
                     known.contains(answer) || board.covers(answer)
                 })?
             }
         };
-        match tableau.advance(deadline)? {
+        match tableau.advance(until)? {
             Progress::Going => self.tableau = Some(tableau),
             Progress::Proved => {
                 let suspects = tableau.suspects()?;
                 self.spent = suspects.is_empty();
                 suspects.into_iter().for_each(|suspect| shared.conjectures.suspect(suspect));
-                shared.conjectures.close_covered(shared.board);
+                shared.conjectures.close_covered(shared.setting.board);
             }
             Progress::Model(_) | Progress::Stuck => self.spent = true,
         }
         Ok(Turn::Worked)
+    }
+
+    fn forecast(&self, shared: &Shared) -> Option<Steps> {
+        self.tableau.is_none().then(|| shared.setting.size() * STEPS_TO_START)
     }
 }
 
@@ -197,7 +226,7 @@ pub enum Method {
 struct Attempt<'a> {
     position: usize,
     search: Box<dyn Search<'a> + 'a>,
-    spent: Duration,
+    spent: Steps,
 }
 
 /// Takes the open conjectures in turn with one method, for twice as long each time round.
@@ -207,7 +236,7 @@ pub struct Prover<'a> {
     next: usize,
     /// How many of the suspects it has tried.
     suspects: usize,
-    allowance: Duration,
+    allowance: Steps,
     stuck: IdSet<usize>,
 }
 
@@ -218,7 +247,7 @@ impl<'a> Prover<'a> {
             attempt: None,
             next: 0,
             suspects: 0,
-            allowance: Duration::from_millis(2),
+            allowance: 2 * MILLISECOND,
             stuck: IdSet::default(),
         }
     }
@@ -250,32 +279,36 @@ impl<'a> Prover<'a> {
         };
         let answer = shared.conjectures.answer(position);
         let search: Box<dyn Search> = match self.method {
-            Method::Tableau(order) => Box::new(Tableau::new(shared.task, answer, order)?),
-            Method::Layers(logic) => Box::new(Layers::new(shared.task, answer, logic)),
+            Method::Tableau(order) => Box::new(Tableau::new(shared.setting, answer, order)?),
+            Method::Layers(logic) => Box::new(Layers::new(shared.setting, answer, logic)),
         };
-        Ok(Some(Attempt { position, search, spent: Duration::ZERO }))
+        Ok(Some(Attempt { position, search, spent: 0 }))
     }
 }
 
 impl<'a> Job<'a> for Prover<'a> {
-    fn work(&mut self, shared: &mut Shared<'a>, deadline: Instant) -> Work<Turn> {
+    fn work(&mut self, shared: &mut Shared<'a>, until: Steps) -> Work<Turn> {
         let Some(mut attempt) = self.choose(shared)? else { return Ok(Turn::Idle) };
-        let start = Instant::now();
-        match attempt.search.advance(deadline)? {
+        let start = shared.setting.now();
+        match attempt.search.advance(until)? {
             Progress::Going => {
-                attempt.spent += start.elapsed();
+                attempt.spent += shared.setting.now() - start;
                 self.attempt = Some(attempt);
                 return Ok(Turn::Worked);
             }
             Progress::Proved => {
                 let refutation =
-                    shared.task.problem.evidence.then(|| attempt.search.refutation()).transpose()?;
-                shared.conjectures.prove(attempt.position, refutation);
+                    shared.setting.problem.evidence.then(|| attempt.search.refutation()).transpose()?;
+                shared.conjectures.prove(attempt.position, refutation, shared.setting.now());
             }
-            Progress::Model(model) => shared.refute_with(model)?,
+            Progress::Model(model) => shared.take(model)?,
             Progress::Stuck => {}
         }
         self.stuck.insert(attempt.position);
         Ok(Turn::Worked)
+    }
+
+    fn forecast(&self, shared: &Shared) -> Option<Steps> {
+        self.attempt.is_none().then(|| shared.setting.size() * STEPS_TO_START)
     }
 }

@@ -4,14 +4,15 @@
 //! never names a witness.
 
 use std::collections::{HashMap, HashSet};
-use std::time::{Duration, Instant};
 
-use super::domain::tuples;
-use super::task::Task;
-use super::terms::{Head, SLOTS, Term, Terms};
 use mmlp_engine::Board;
 use mmlp_engine::answer::Answer;
 use mmlp_engine::refutation::Refutation;
+
+use crate::logic::terms::{Head, SLOTS, Term, Terms};
+use crate::models::domain::tuples;
+use crate::setting::Setting;
+use crate::work::{MILLISECOND, Steps};
 
 /// The most conjectures, or regions, that are listed one by one.
 pub const MOST_TARGETS: usize = 5000;
@@ -20,7 +21,7 @@ const MOST_PLACES: usize = 24;
 /// The most occurrences of one subterm among which every choice is tried.
 const MOST_OCCURRENCES: usize = 4;
 /// How long a proved answer waits, at least, for more general conjectures to be settled.
-const HOLD: Duration = Duration::from_millis(250);
+const HOLD: Steps = 250 * MILLISECOND;
 
 struct Conjecture {
     answer: Answer,
@@ -34,7 +35,7 @@ struct Conjecture {
 struct Proved {
     position: usize,
     refutation: Option<Refutation>,
-    due: Instant,
+    due: Steps,
 }
 
 pub struct Conjectures {
@@ -46,24 +47,24 @@ pub struct Conjectures {
     held: Vec<Proved>,
     /// Whether every answer is an instance of a correct one in the list.
     exhaustive: bool,
-    started: Instant,
 }
 
 impl Conjectures {
-    pub fn new(task: &Task) -> Self {
+    pub fn new(setting: &Setting) -> Self {
         let (list, positions, suspects, held) = Default::default();
-        let terms = task.formulas.terms.clone();
-        let mut this =
-            Self { terms, list, positions, suspects, held, exhaustive: false, started: Instant::now() };
-        let count = task.answer_variables();
+        let terms = setting.formulas.terms.clone();
+        let mut this = Self { terms, list, positions, suspects, held, exhaustive: false };
+        setting.budget.spend(setting.size());
+        let count = setting.answer_variables();
         let fresh: Vec<_> = (0..count as u32).map(|number| this.terms.leaf(Head::Residual(number))).collect();
         this.add(this.terms.write(&fresh, |_| false));
         // Without functions, a term that the problem does not write is as good as a fresh constant.
-        let choices = [fresh, task.ground_terms().collect()].concat();
+        let choices = [fresh, setting.ground_terms().collect()].concat();
         let is_few = choices.len().checked_pow(count as u32).is_some_and(|all| all <= MOST_TARGETS);
-        this.exhaustive = count == 0 || is_few && !task.has_functions() && !task.has_comparisons;
+        this.exhaustive = count == 0 || is_few && !setting.has_functions() && !setting.has_comparisons;
         if this.exhaustive {
             for values in tuples(&vec![choices; count]) {
+                setting.budget.spend(20);
                 this.add(this.terms.write(&values, |_| false));
             }
         }
@@ -134,13 +135,9 @@ impl Conjectures {
         self.held.retain(|proved| !board.covers(&self.list[proved.position].answer));
     }
 
-    pub fn prove(&mut self, position: usize, refutation: Option<Refutation>) {
+    pub fn prove(&mut self, position: usize, refutation: Option<Refutation>, now: Steps) {
         self.close(position);
-        self.held.push(Proved {
-            position,
-            refutation,
-            due: Instant::now() + HOLD.max(self.started.elapsed()),
-        });
+        self.held.push(Proved { position, refutation, due: now + HOLD.max(now) });
         if !self.exhaustive {
             self.add_generalisations(position);
         }
@@ -178,16 +175,16 @@ impl Conjectures {
     }
 
     /// Gives the board each proved answer than which no more general one can be correct. One whose
-    /// generalisations stay undecided is given in the end all the same, and every one if `at_once`.
-    pub fn offer(&mut self, board: &dyn Board, at_once: bool) {
-        while let Some(ready) = self.held.iter().position(|proved| {
-            let is_above = |other| self.generalises(other, proved.position);
-            !self
-                .held
-                .iter()
-                .any(|other| is_above(other.position) && !self.generalises(proved.position, other.position))
-                && (at_once || Instant::now() >= proved.due || !self.open().any(|(other, _)| is_above(other)))
-        }) {
+    /// generalisations stay undecided is given in the end all the same, once `now` is late enough.
+    pub fn offer(&mut self, board: &dyn Board, now: Steps) {
+        while let Some(ready) =
+            self.held.iter().position(|proved| {
+                let is_above = |other| self.generalises(other, proved.position);
+                !self.held.iter().any(|other| {
+                    is_above(other.position) && !self.generalises(proved.position, other.position)
+                }) && (now >= proved.due || !self.open().any(|(other, _)| is_above(other)))
+            })
+        {
             let Proved { position, refutation, .. } = self.held.remove(ready);
             board.offer(self.list[position].answer.clone(), refutation);
         }

@@ -3,18 +3,19 @@
 //! The searches merge equal formulas, so each step is listed for every source occurrence that has come to its
 //! formula, at every world where that may happen.
 
+use mmlp_engine::refutation::{self, Ground, GroundId, Instance, Refutation, WorldId};
+use mmlp_runtime::budget::Meter;
 use mmlp_runtime::formula::{Formula as Source, FormulaId};
 use mmlp_runtime::free_variables::FreeVariables;
 use mmlp_runtime::term::Variable;
 use mmlp_runtime::{IdMap, IdSet, deep};
 
-use super::effort::{Effort, Work};
-use super::formulas::{Formula, Formulas, View};
-use super::frame::Modality;
-use super::task::Task;
-use super::terms::{Head, Term};
-use super::tree::{Tree, World};
-use mmlp_engine::refutation::{self, Ground, GroundId, Instance, Refutation, WorldId};
+use crate::logic::formulas::{Formula, Formulas, View};
+use crate::logic::frame::Modality;
+use crate::logic::terms::{Head, Term};
+use crate::logic::tree::{Tree, World};
+use crate::setting::Setting;
+use crate::work::Work;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Choice {
@@ -22,8 +23,8 @@ pub enum Choice {
     World(World),
 }
 
-pub struct Trace<'a> {
-    task: &'a Task<'a>,
+pub struct Proof<'a> {
+    setting: &'a Setting<'a>,
     pub formulas: Formulas,
     pub tree: Tree,
     pub statements: Vec<u32>,
@@ -33,15 +34,15 @@ pub struct Trace<'a> {
     pub choices: IdMap<(Formula, World), Vec<Choice>>,
     clashes: IdSet<(Formula, World, World)>,
     witnesses: u32,
-    pub effort: Effort,
+    pub meter: Meter,
 }
 
-impl<'a> Trace<'a> {
+impl<'a> Proof<'a> {
     /// The search has used the witnesses below `witnesses`.
-    pub fn new(task: &'a Task<'a>, formulas: Formulas, tree: Tree, witnesses: u32) -> Self {
+    pub fn new(setting: &'a Setting<'a>, formulas: Formulas, tree: Tree, witnesses: u32) -> Self {
         let (statements, passed, choices, clashes) = Default::default();
-        let effort = Effort::new(&task.budget);
-        Self { task, formulas, tree, statements, passed, choices, clashes, witnesses, effort }
+        let meter = setting.budget.meter();
+        Self { setting, formulas, tree, statements, passed, choices, clashes, witnesses, meter }
     }
 
     fn key(&self, formula: Formula, world: World) -> (Formula, World) {
@@ -53,7 +54,7 @@ impl<'a> Trace<'a> {
         if !choices.contains(&choice) {
             choices.push(choice);
         }
-        self.effort.grow(|| self.formulas.bytes() + self.choices.len() * 160)
+        self.meter.grow(|| self.formulas.bytes() + self.choices.len() * 160)
     }
 
     fn first_choice(&self, generator: Formula, world: World) -> Option<Choice> {
@@ -106,7 +107,7 @@ impl<'a> Trace<'a> {
 
     /// `answer` has the values for which the query was denied.
     pub fn finish(mut self, answer: &[Term]) -> Work<Refutation> {
-        let problem = self.task.problem;
+        let problem = self.setting.problem;
         self.statements.sort_unstable();
         self.statements.dedup();
         let (statements, passed) = (std::mem::take(&mut self.statements), std::mem::take(&mut self.passed));
@@ -118,16 +119,14 @@ impl<'a> Trace<'a> {
             visited: IdSet::default(),
             terms: IdMap::default(),
             worlds: IdMap::from_iter([(World::ROOT, WorldId(0))]),
-            effort: Effort::new(&self.task.budget),
-            trace: self,
+            meter: self.setting.budget.meter(),
+            proof: self,
         };
         for world in passed {
             writer.world(world);
         }
-        for (position, statement) in (0..).zip(problem.statements()) {
-            if statements.binary_search(&position).is_ok() {
-                writer.visit(statement.formula, true, World::ROOT)?;
-            }
+        for &position in &statements {
+            writer.visit(problem.statement(position).formula, true, World::ROOT)?;
         }
         writer.values.extend(answer);
         writer.visit(problem.query.formula, false, World::ROOT)?;
@@ -138,7 +137,7 @@ impl<'a> Trace<'a> {
 
 /// Walks the source formulas along the recorded choices.
 struct Writer<'a> {
-    trace: Trace<'a>,
+    proof: Proof<'a>,
     free: FreeVariables<'a>,
     refutation: Refutation,
     variables: IdMap<Variable, Term>,
@@ -147,13 +146,13 @@ struct Writer<'a> {
     visited: IdSet<(FormulaId, bool, World, Vec<Term>)>,
     terms: IdMap<Term, GroundId>,
     worlds: IdMap<World, WorldId>,
-    effort: Effort,
+    meter: Meter,
 }
 
 impl Writer<'_> {
     fn visit(&mut self, id: FormulaId, positive: bool, world: World) -> Work<()> {
-        self.effort.grow(|| self.visited.len() * 96 + self.refutation.instances.len() * 80)?;
-        let source = self.trace.task.problem.query.syntax.formula(id);
+        self.meter.grow(|| self.visited.len() * 96 + self.refutation.instances.len() * 80)?;
+        let source = self.proof.setting.problem.query.syntax.formula(id);
         deep(|| match source {
             Source::True | Source::False | Source::Atom(_) | Source::Builtin(..) => Ok(()),
             Source::Not(body) => self.visit(body, !positive, world),
@@ -199,9 +198,9 @@ impl Writer<'_> {
         variable: Option<Variable>,
         body: FormulaId,
     ) -> Work<()> {
-        let template = self.trace.task.templates[&id].signed(positive);
-        let formula = self.trace.formulas.substitute(template, &self.values);
-        let Some(choices) = self.trace.choices.get(&self.trace.key(formula, world)).cloned() else {
+        let template = self.proof.setting.templates[&id].signed(positive);
+        let formula = self.proof.formulas.substitute(template, &self.values);
+        let Some(choices) = self.proof.choices.get(&self.proof.key(formula, world)).cloned() else {
             return Ok(());
         };
         let Some(values) = self.first_visit(id, positive, world) else { return Ok(()) };
@@ -232,9 +231,9 @@ impl Writer<'_> {
         if let Some(&known) = self.terms.get(&term) {
             return known;
         }
-        let ground = match self.trace.formulas.terms.head(term) {
+        let ground = match self.proof.formulas.terms.head(term) {
             Head::Function(name) => {
-                let arguments = self.trace.formulas.terms.arguments(term).to_vec();
+                let arguments = self.proof.formulas.terms.arguments(term).to_vec();
                 Ground::Apply(
                     name,
                     deep(|| arguments.into_iter().map(|argument| self.term(argument)).collect()),
@@ -253,8 +252,8 @@ impl Writer<'_> {
     }
 
     fn world(&mut self, world: World) -> WorldId {
-        if let (None, Some((parent, modality))) = (self.worlds.get(&world), self.trace.tree.parent(world)) {
-            let (parent, modality) = (deep(|| self.world(parent)), self.trace.task.frame.name(modality));
+        if let (None, Some((parent, modality))) = (self.worlds.get(&world), self.proof.tree.parent(world)) {
+            let (parent, modality) = (deep(|| self.world(parent)), self.proof.setting.frame.name(modality));
             self.worlds.insert(world, WorldId(self.refutation.worlds.len() as u32));
             self.refutation.worlds.push(refutation::World::Child { parent, modality });
         }

@@ -4,10 +4,11 @@ use std::collections::VecDeque;
 
 use mmlp_runtime::IdMap;
 use mmlp_runtime::budget::Budget;
+use mmlp_runtime::budget::Meter;
 
-use super::effort::{Effort, Work};
 use super::frame::{Frame, Letter, Modality};
 use super::tree::{Tree, World};
+use crate::work::Work;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct Edge {
@@ -59,13 +60,13 @@ pub struct Closure<'a> {
     detours: IdMap<Edge, Vec<World>>,
     pending: VecDeque<Edge>,
     edges: usize,
-    effort: Effort,
+    meter: Meter,
 }
 
 impl<'a> Closure<'a> {
     pub fn new(frame: &'a Frame, budget: &Budget) -> Self {
         let (rows, detours, pending) = Default::default();
-        Self { frame, rows, detours, pending, edges: 0, effort: Effort::new(budget) }
+        Self { frame, rows, detours, pending, edges: 0, meter: budget.meter() }
     }
 
     pub fn of(frame: &'a Frame, worlds: u32, edges: &[Edge], budget: &Budget) -> Work<Self> {
@@ -140,7 +141,8 @@ impl<'a> Closure<'a> {
         let frame = self.frame;
         let mut ends = Vec::new();
         while let Some(edge) = self.pending.pop_front() {
-            self.effort.grow(|| self.rows.len() * 128 + self.edges * 4 + self.detours.len() * 96)?;
+            self.meter.spend(2 + 2 * frame.uses[edge.modality.index()].len() as u64)?;
+            self.meter.grow(|| self.rows.len() * 128 + self.edges * 4 + self.detours.len() * 96)?;
             for &(production, position) in &frame.uses[edge.modality.index()] {
                 let production = &frame.productions[production];
                 let mut head = Letter { modality: production.head, backward: false };

@@ -1,11 +1,11 @@
 //! Hash-consed terms and atoms.
 
+use mmlp_engine::answer::{Answer, Token};
 use mmlp_runtime::deep;
 use mmlp_runtime::name::Name;
 use mmlp_runtime::term::Variable;
 
 use super::interner::Interner;
-use mmlp_engine::answer::{Answer, Token};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct Term(u32);

@@ -1,22 +1,18 @@
 //! How an engine has a [question](mmlp_runtime::question) settled by a query of its own.
 
+mod sub_query;
+
 use std::sync::Arc;
 
 use mmlp_runtime::budget::Budget;
-use mmlp_runtime::builtin::QuestionId;
+
 use mmlp_runtime::theory::Query;
 
-use crate::answer::{Answer, Token};
+pub use self::sub_query::{Asked, sub_query, substitute};
+use crate::answer::Answer;
 use crate::countermodel::Countermodel;
 use crate::ending::Ending;
 use crate::refutation::Refutation;
-
-#[derive(Clone, PartialEq, Eq, Hash, Debug)]
-pub struct Asked {
-    pub question: QuestionId,
-    /// The ground values of its parameters, back to back.
-    pub parameters: Vec<Token>,
-}
 
 pub trait Oracle {
     /// Runs the engines on the calling thread, unless it remembers the reply.

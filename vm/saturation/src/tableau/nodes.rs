@@ -3,18 +3,19 @@
 
 use std::ops::Range;
 
+use mmlp_runtime::budget::Meter;
 use mmlp_runtime::{IdMap, deep};
 
 use super::rules::is_rule;
 use super::universe::Universe;
-use crate::effort::{Effort, Work};
-use crate::formulas::{Formula, Formulas, Scope, View};
-use crate::frame::Modality;
+use crate::logic::formulas::{Formula, Formulas, Scope, View};
+use crate::logic::frame::Modality;
+use crate::logic::terms::{Head, Term};
+use crate::logic::tree::{Tree, World};
+use crate::proof::Choice;
+use crate::setting::Setting;
 use crate::solver::{Lit, Solver, Tag};
-use crate::task::Task;
-use crate::terms::{Head, Term};
-use crate::trace::Choice;
-use crate::tree::{Tree, World};
+use crate::work::Work;
 
 /// How far-fetched something is: the cost of the step that brought it in.
 pub type Generation = u32;
@@ -65,7 +66,7 @@ pub enum Step {
 }
 
 pub struct Graph<'a> {
-    pub task: &'a Task<'a>,
+    pub setting: &'a Setting<'a>,
     pub formulas: Formulas,
     pub solver: Solver,
     pub tree: Tree,
@@ -82,15 +83,15 @@ pub struct Graph<'a> {
     nodes: Vec<Node>,
     parts: Vec<NodeId>,
     index: IdMap<(Formula, World), NodeId>,
-    effort: Effort,
+    meter: Meter,
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(task: &'a Task<'a>, formulas: Formulas, first_order: bool, logged: bool) -> Self {
+    pub fn new(setting: &'a Setting<'a>, formulas: Formulas, first_order: bool, logged: bool) -> Self {
         Self {
-            task,
+            setting,
             formulas,
-            solver: Solver::new(&task.budget, logged),
+            solver: Solver::new(&setting.budget, logged),
             tree: Tree::default(),
             places: vec![Place { exists: Solver::constant(true), generator: None, generation: 0 }],
             universe: first_order.then(Universe::default),
@@ -101,7 +102,7 @@ impl<'a> Graph<'a> {
             nodes: Vec::new(),
             parts: Vec::new(),
             index: IdMap::default(),
-            effort: Effort::new(&task.budget),
+            meter: setting.budget.meter(),
         }
     }
 
@@ -149,10 +150,11 @@ impl<'a> Graph<'a> {
     }
 
     pub fn grow(&mut self) -> Work<()> {
+        self.meter.spend(8)?;
         let logged = self.steps.as_ref().map_or(0, |steps| steps.len() * 160);
         let own = self.nodes.capacity() * size_of::<Node>() + self.index.capacity() * 14 + self.size * 32;
         let universe = self.universe.as_ref().map_or(0, Universe::bytes);
-        self.effort.grow(|| self.formulas.bytes() + self.solver.bytes() + own + logged + universe)
+        self.meter.grow(|| self.formulas.bytes() + self.solver.bytes() + own + logged + universe)
     }
 
     /// The node of `formula` at `world`, with the clauses of its connectives.
@@ -202,7 +204,7 @@ impl<'a> Graph<'a> {
         // These steps make no new world, and taking them now saves a round each.
         match view {
             View::Box(modality, body)
-                if self.task.frame.properties(modality).reflexive
+                if self.setting.frame.properties(modality).reflexive
                     && !self.formulas.is_literal(body)
                     && !is_rule(&self.formulas, formula) =>
             {
@@ -331,7 +333,7 @@ impl<'a> Graph<'a> {
 
     /// Whether a box or diamond adds nothing to this body: the modality is S5, and the body fully modalised.
     pub fn is_idle(&self, modality: Modality, body: Formula) -> bool {
-        self.task.frame.properties(modality).reflexive
+        self.setting.frame.properties(modality).reflexive
             && self.formulas.scope(body) == Scope::Cluster(modality)
     }
 }

@@ -6,12 +6,12 @@
 //! shapes alone, so models of different sizes divide the terms into the same regions. The last few extras may
 //! be *hidden*: no term denotes them, so a witness can satisfy the query there without being an answer.
 
+use mmlp_engine::answer::Answer;
 use mmlp_runtime::{IdMap, IdSet, deep};
 
-use super::formulas::{Formula, Formulas};
-use super::task::Task;
-use super::terms::{Head, Term, Terms};
-use mmlp_engine::answer::Answer;
+use crate::logic::formulas::{Formula, Formulas};
+use crate::logic::terms::{Head, Term, Terms};
+use crate::setting::Setting;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct Individual(pub u32);
@@ -56,6 +56,14 @@ impl Domain {
         self.members[individual.0 as usize]
     }
 
+    pub fn patterns(&self) -> &[Term] {
+        &self.patterns
+    }
+
+    pub fn members_under(&self, terms: &Terms, shape: Term) -> Vec<Term> {
+        self.members.iter().copied().filter(|&member| self.falls_under(terms, member, shape)).collect()
+    }
+
     /// Those that are not hidden.
     pub fn extras(&self) -> impl ExactSizeIterator<Item = Individual> + use<> {
         (self.shapes.len() as u32..self.members.len() as u32 - self.hidden).map(Individual)
@@ -95,9 +103,15 @@ impl Domain {
     }
 
     /// What must hold at the root of a model that refutes `target`.
-    pub fn denial(&self, task: &Task, formulas: &mut Formulas, target: &Answer, reading: Reading) -> Formula {
+    pub fn denial(
+        &self,
+        setting: &Setting,
+        formulas: &mut Formulas,
+        target: &Answer,
+        reading: Reading,
+    ) -> Formula {
         if reading == Reading::Conjecture {
-            return task.denial(formulas, target).1;
+            return setting.denial(formulas, target).1;
         }
         let choices: Vec<Vec<_>> = (formulas.terms.read(&target.0, |_| Head::Slot(0)).iter())
             .map(|shape| match self.by_shape.get(shape) {
@@ -106,7 +120,7 @@ impl Domain {
             })
             .collect();
         let denials: Vec<_> =
-            tuples(&choices).map(|values| !formulas.substitute(task.query, &values)).collect();
+            tuples(&choices).map(|values| !formulas.substitute(setting.query, &values)).collect();
         formulas.and(denials)
     }
 }

@@ -1,9 +1,9 @@
 //! Estimates what it takes to look for a model of a given size.
 
-use super::formulas::View;
-use super::grounding::Layout;
-use super::task::Task;
-use super::terms::{Head, Term};
+use super::encoding::Layout;
+use crate::logic::formulas::View;
+use crate::logic::terms::{Head, Term};
+use crate::setting::Setting;
 
 /// How many formulas there are with each number of free variables.
 pub struct Census {
@@ -16,8 +16,8 @@ pub struct Census {
 }
 
 impl Census {
-    pub fn of(task: &Task) -> Self {
-        let (formulas, terms) = (&task.formulas, &task.formulas.terms);
+    pub fn of(setting: &Setting) -> Self {
+        let (formulas, terms) = (&setting.formulas, &setting.formulas.terms);
         let mut in_term: Vec<u64> = Vec::new();
         for term in terms.all() {
             let own = if let Head::Bound(index) = terms.head(term) { 1 << index.min(63) } else { 0 };
@@ -61,11 +61,11 @@ impl Census {
     }
 
     /// Roughly the number of clauses, raised for the sizes at which solving gets hard.
-    pub fn price(&self, task: &Task, layout: Layout, extras: u32, shapes: usize) -> u64 {
+    pub fn price(&self, setting: &Setting, layout: Layout, extras: u32, shapes: usize) -> u64 {
         // How many worlds a formula is needed at, and how many successors each may have.
         let (places, successors) = match layout {
-            Layout::Dense(worlds) => (worlds, if task.frame.is_universal() { 1 } else { worlds }),
-            Layout::Rows { width, .. } if task.frame.loops.is_empty() => (2 * width, width),
+            Layout::Dense(worlds) => (worlds, if setting.frame.is_universal() { 1 } else { worlds }),
+            Layout::Rows { width, .. } if setting.frame.loops.is_empty() => (2 * width, width),
             Layout::Rows { width, count } => (width * (count / 3 + 2), width + 1),
         };
         let [worlds, places, successors, extras] =
@@ -79,10 +79,10 @@ impl Census {
             .iter()
             .map(|&(free, nested)| individuals.powi(free as i32) * extras.powi(nested as i32));
 
-        let conditions = (task.frame.productions.iter())
+        let conditions = (setting.frame.productions.iter())
             .map(|production| successors.powi(production.body.len() as i32 + 1) / 4.0)
             .sum::<f64>();
-        let relations = task.frame.modalities().len() as f64 * worlds * worlds;
+        let relations = setting.frame.modalities().len() as f64 * worlds * worlds;
         let clauses = places * (total(&self.plain) + nested.sum::<f64>() + total(&self.modal) * successors);
         ((clauses + conditions + relations + 50.0) * extras.sqrt()) as u64
     }
