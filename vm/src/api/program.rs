@@ -27,7 +27,7 @@ pub struct Program {
 }
 
 pub(super) struct Shared {
-    pub cache: mmlp_machine::Cache,
+    pub cache: Arc<crate::search::Cache>,
     /// Made when the first query has no answer.
     pub linter: OnceLock<QueryLinter>,
     warnings: Messages,
@@ -46,7 +46,7 @@ pub enum Goal {
 impl Program {
     pub(super) fn new(object: Object, warnings: Diagnostics) -> Self {
         let shared = Shared {
-            cache: mmlp_machine::Cache::default(),
+            cache: Arc::default(),
             linter: OnceLock::new(),
             warnings: Messages(warnings),
         };

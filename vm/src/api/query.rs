@@ -27,6 +27,7 @@ pub struct Query {
     pub(super) timeout: Option<Duration>,
     pub(super) memory: usize,
     pub(super) engine: Engine,
+    pub(super) threads: usize,
     pub(super) evidence: bool,
 }
 
@@ -61,6 +62,7 @@ impl Query {
             timeout: Some(DEFAULT_TIMEOUT),
             memory: DEFAULT_MEMORY,
             engine: Engine::Both,
+            threads: 2,
             evidence: false,
         }
     }
@@ -104,6 +106,12 @@ impl Query {
     /// Chooses the engines.
     pub fn engine(self, engine: Engine) -> Self {
         Self { engine, ..self }
+    }
+
+    /// The most threads that search; two unless given. On one, the engines take turns, and a search that ends
+    /// gives the same answers and evidence in the same order every time. 0 counts as 1.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
     }
 
     /// Whether to record what [`Report::evidence`](crate::Report::evidence) needs. That slows the search.

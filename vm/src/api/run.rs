@@ -27,7 +27,11 @@ impl Run {
         let task = match query.read(&program.object.theory, &budget) {
             Ok(read) => Ok(Arc::new(Task {
                 facts: program.facts.clone(),
+                cache: program.shared.cache.clone(),
                 query: read,
+                threads: query.threads,
+                wants_model: true,
+                doubted: false.into(),
                 engine: query.engine,
                 limit: query.limit,
                 evidence: query.evidence,
@@ -51,7 +55,7 @@ impl Run {
         let meter = self.budget.meter();
         let mut sink =
             Observer { run: self, task, observe, answers: 0, proofs: Vec::new(), proof_bytes: 0, meter };
-        let conclusion = search::run(task, &self.program.shared.cache, &self.budget, &mut sink);
+        let conclusion = search::run(task, &self.budget, &mut sink);
         let findings = Findings {
             program: self.program.clone(),
             task: task.clone(),

@@ -36,6 +36,9 @@ pub struct Options {
     /// Which engines search
     #[arg(long, default_value = "both")]
     engine: Engines,
+    /// The most threads that search; with 1, every run gives the same output
+    #[arg(long, value_name = "N", default_value = "2")]
+    threads: std::num::NonZeroUsize,
     /// Print a completion script
     #[arg(long, value_name = "SHELL", exclusive = true)]
     pub completions: Option<clap_complete::Shell>,
@@ -114,6 +117,7 @@ impl Options {
         };
         query
             .engine(engine)
+            .threads(self.threads.get())
             .evidence(self.wants_evidence())
             .limit(self.limit.map(usize::from))
             .timeout(self.timeout())
