@@ -47,6 +47,8 @@ pub enum World {
     Root,
     /// Made by the generator instance that chooses it, or else by seriality. Parents come first.
     Child { parent: WorldId, modality: Name },
+    /// The same, along a modality that is given as a term. That may hold witnesses and residuals.
+    ChildOf { parent: WorldId, modality: GroundId },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
