@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use mmlp_runtime::automaton::Automata;
 use mmlp_runtime::budget::{Budget, Exhausted};
-use mmlp_runtime::code::{Program, Unit};
+use mmlp_runtime::builtin::QuestionId;
+use mmlp_runtime::code::{Program, Reading, Unit};
 use mmlp_runtime::object::Object;
 use mmlp_runtime::theory::{Query, Theory};
 
@@ -40,17 +41,19 @@ impl From<Exhausted> for Failure {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Options {
     /// Off only in tests, which compare the answers.
     pub optimise: bool,
     /// Whether the code records the instances that a proof uses.
     pub trace: bool,
+    /// Whether each world must hold its modality as a term, even if the formulas have no need of it.
+    pub labelled: bool,
 }
 
 impl Options {
     /// Those of the code in an object file.
-    pub const STORED: Options = Options { optimise: true, trace: false };
+    pub const STORED: Options = Options { optimise: true, trace: false, labelled: false };
 }
 
 pub fn compile(theory: Theory, budget: &Budget) -> Result<Object, CompileError> {
@@ -79,10 +82,11 @@ pub fn compile_program(
     for &position in &rows.others {
         clausifier.assert(position, theory.statements[position as usize].formula, true)?;
     }
+    (0..syntax.question_count()).try_for_each(|id| clausifier.question(QuestionId(id)))?;
     let (unit, _held) = clausifier.finish();
     let mut program = Program::default();
     let groups = rows.store(&mut program);
-    let entries = codegen::entries(&unit, |goal| goal.positive);
+    let entries = codegen::entries(&unit, Reading::Definite, |goal| goal.positive);
     for &goal in entries.keys().chain(groups.keys()).collect::<BTreeSet<_>>() {
         budget.check()?;
         let entries = entries.get(&goal).map_or(&[][..], Vec::as_slice);
@@ -101,19 +105,25 @@ pub fn compile_program(
     Ok(Program { unit, ..program })
 }
 
-/// The clauses which say that the query fails and that its assumptions hold. Those are numbered from `first`.
+/// The clauses of a query's assumptions, numbered from `first`, and of its questions. If `refuted`, also those
+/// which say that the query fails.
 pub fn compile_query(
     object: &Object,
     first: u32,
-    query: &Query,
+    (query, refuted): (&Query, bool),
     options: Options,
     budget: &Budget,
 ) -> Result<Unit, Failure> {
     let module = (&object.theory.module, &object.automata);
+    let options = Options { labelled: options.labelled || object.program.unit.labelled, ..options };
     let mut clausifier = Clausifier::new(&query.syntax, module, Some(query), options, budget.meter());
-    clausifier.assert(first + query.assumptions.len() as u32, query.formula, false)?;
+    if refuted {
+        clausifier.assert(first + query.assumptions.len() as u32, query.formula, false)?;
+    }
     for (position, assumption) in (first..).zip(&query.assumptions) {
         clausifier.assert(position, assumption.formula, true)?;
     }
+    let mut own = object.theory.syntax.question_count()..query.syntax.question_count();
+    own.try_for_each(|id| clausifier.question(QuestionId(id)))?;
     Ok(clausifier.finish().0)
 }

@@ -5,6 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::builtin::QuestionId;
 use crate::formula::{Builtin, FormulaId};
 use crate::modality::ANY;
 use crate::name::Name;
@@ -134,6 +135,10 @@ pub enum Predicate {
     },
     /// The child of this name exists along this modality. Serial modalities have no need of it.
     Child(Name),
+    /// Holds of the answers to this question's goal.
+    Question(QuestionId),
+    /// Stands for one case of a disjunction. It has no clauses: the machine assumes it.
+    Case,
 }
 
 /// What a procedure proves: that a predicate holds at a world, or that it fails there.
@@ -153,6 +158,16 @@ impl Goal {
 
     pub fn child(modality: Name) -> Self {
         Self { predicate: Predicate::Child(modality), arity: 1, positive: true }
+    }
+
+    pub fn question(id: QuestionId, arity: usize) -> Self {
+        Self { predicate: Predicate::Question(id), arity: arity as u16, positive: true }
+    }
+
+    /// Its arguments are the disjunction's number, the case, the number of cases, how many of the rest are
+    /// data, and the values of the heads' variables. With no arguments, the case is lost to the definite reading.
+    pub fn case(arity: usize) -> Self {
+        Self { predicate: Predicate::Case, arity: arity as u16, positive: true }
     }
 
     pub fn complement(self) -> Self {
@@ -218,6 +233,15 @@ impl Clause {
 
     pub fn is_start(&self) -> bool {
         self.literals().all(|(_, literal)| !literal.goal.positive)
+    }
+
+    pub fn is_disjunctive(&self) -> bool {
+        self.literals().filter(|(_, literal)| literal.goal.positive).nth(1).is_some()
+    }
+
+    /// Whether it is the rule for one head of a disjunctive clause.
+    pub fn is_case(&self) -> bool {
+        matches!(self.items.last(), Some(Item::Literal(last)) if last.goal.predicate == Predicate::Case)
     }
 
     /// Every pattern that the clause mentions directly.

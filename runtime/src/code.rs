@@ -12,6 +12,24 @@ use crate::term::TermId;
 pub struct Unit {
     pub patterns: Patterns,
     pub clauses: Vec<Clause>,
+    /// Whether each world holds its modality as a term.
+    pub labelled: bool,
+}
+
+/// Which of a unit's clauses a search uses. The two differ only in disjunctive clauses.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Debug)]
+pub enum Reading {
+    /// The rules for their heads, each of which assumes its case.
+    #[default]
+    Definite,
+    /// The clauses themselves.
+    Full,
+}
+
+impl Reading {
+    pub fn includes(self, clause: &Clause) -> bool {
+        if self == Self::Definite { !clause.is_disjunctive() } else { !clause.is_case() }
+    }
 }
 
 /// A run of ground facts that hold in the same worlds.
@@ -42,7 +60,7 @@ pub struct Procedure {
 pub struct Program {
     /// Kept so that a query can have entries made at negative literals.
     pub unit: Unit,
-    /// One for each positive goal that has a clause, sorted by goal.
+    /// The definite reading: one for each positive goal that has a clause, sorted by goal.
     pub procedures: Vec<Procedure>,
     /// The atoms of predicates with many ground facts. The object file has a section for them.
     #[serde(skip)]

@@ -83,6 +83,7 @@ impl Verifier<'_> {
             Predicate::Child(modality) => {
                 require(goal.arity == 1, "a goal is misshapen").and(self.name(modality))
             }
+            Predicate::Question(_) | Predicate::Case => Ok(()),
             Predicate::Start => Err("the code calls the start"),
             Predicate::Defined { in_query, .. } => require(!in_query, "the code belongs to a query"),
         }

@@ -3,8 +3,10 @@
 //! The walk carries a sign down through the connectives, so it reads each formula's negation normal form
 //! (paper, section 2.4) without building it.
 
+mod cases;
 mod clause_set;
 mod modalities;
+mod questions;
 mod terms;
 
 use mmlp_runtime::automaton::Automata;
@@ -112,7 +114,8 @@ impl<'a> Clausifier<'a> {
         if self.too_large { Err(Failure::TooLarge { statement }) } else { Ok(()) }
     }
 
-    pub fn finish(self) -> (Unit, Meter) {
+    pub fn finish(mut self) -> (Unit, Meter) {
+        cases::add(&mut self.unit, self.in_query);
         (self.unit, self.meter)
     }
 

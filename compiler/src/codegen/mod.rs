@@ -10,7 +10,7 @@ mod summary;
 use mmlp_runtime::IdMap;
 use mmlp_runtime::budget::Budget;
 use mmlp_runtime::clause::{Goal, Patterns};
-use mmlp_runtime::code::{Procedure, RowGroup, Unit};
+use mmlp_runtime::code::{Procedure, Reading, RowGroup, Unit};
 use mmlp_runtime::instruction::{Instruction, Label};
 use mmlp_runtime::syntax::Syntax;
 
@@ -30,9 +30,9 @@ pub struct Entry {
 }
 
 /// The entries of a unit's clauses at the goals that are `wanted`.
-pub fn entries(unit: &Unit, wanted: impl Fn(Goal) -> bool) -> IdMap<Goal, Vec<Entry>> {
+pub fn entries(unit: &Unit, reading: Reading, wanted: impl Fn(Goal) -> bool) -> IdMap<Goal, Vec<Entry>> {
     let mut entries = IdMap::<Goal, Vec<Entry>>::default();
-    for (number, clause) in (0..).zip(&unit.clauses) {
+    for (number, clause) in (0..).zip(&unit.clauses).filter(|(_, clause)| reading.includes(clause)) {
         let literals = clause.literals().map(|(position, literal)| (literal.goal, Some(position as u16)));
         for (goal, head) in literals.chain(clause.is_start().then_some((Goal::START, None))) {
             if wanted(goal) {

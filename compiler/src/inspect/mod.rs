@@ -55,6 +55,8 @@ impl Listing<'_> {
     fn goal(&self, goal: Goal) -> String {
         let predicate = match goal.predicate {
             Predicate::Start => "$start".to_owned(),
+            Predicate::Question(id) => format!("$question{}", id.0),
+            Predicate::Case => "$case".to_owned(),
             Predicate::Named(name) => self.name(name),
             Predicate::Defined { number, .. } => format!("$defined{number}"),
             Predicate::Child(modality) => format!("$has_child{}", self.modality(modality)),

@@ -2,13 +2,10 @@
 //! there, and is not extended below the round's depth limit.
 
 use super::code::{Position, Redo, fixed};
-use super::plan::ProcedureId;
+use super::plan::{Backtracking, OPEN_GOAL, ProcedureId};
 use super::state::Machine;
 use super::store::{Cell, Special};
-use super::strategy::Backtracking;
 
-/// What a goal with variables adds to the depth.
-pub const OPEN_GOAL: i64 = 4;
 const LEMMAS_SEARCHED: usize = 64;
 const TRAIL_SEARCHED: usize = 2048;
 

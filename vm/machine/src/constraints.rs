@@ -1,7 +1,7 @@
 //! Conditions that wait: for a variable to be bound, or for the end of the proof.
 //!
 //! Each is a record on the pending list and on the variables that it watches. Waking one makes no choice:
-//! its record is marked done, and it is posted again.
+//! it is posted again, a built-in with the record that it has and any other with a new one.
 
 use mmlp_runtime::formula::Builtin;
 
@@ -32,11 +32,23 @@ pub enum Constraint {
     Exists(Ends),
 }
 
+/// A built-in is compared with this many before it, so that a long residue costs linear time.
+const COMPARED: usize = 32;
+
 const BUILTIN: u32 = 0;
 const CERTIFICATE: u32 = 1;
 const EXISTS: u32 = 2;
-const WAITING: Cell = Cell::number(0);
-const DONE: Cell = Cell::number(1);
+const WAITING: Cell = Cell::number(Status::Waiting as usize);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Status {
+    Waiting,
+    /// A built-in with several solutions, of which none has been chosen.
+    Undecided,
+    /// A built-in that is an error if the goals before it hold.
+    Erroneous,
+    Done,
+}
 
 impl Machine<'_> {
     pub fn encode(&mut self, constraint: Constraint) -> Cell {
@@ -60,8 +72,8 @@ impl Machine<'_> {
 
     /// None once the record is done.
     pub fn decode(&self, record: Cell) -> Option<Constraint> {
-        let [state, source, target, path] = self.store.fields(record);
-        (state == WAITING).then(|| match self.store.functor(record).id() {
+        let [_, source, target, path] = self.store.fields(record);
+        (self.status(record) != Status::Done).then(|| match self.store.functor(record).id() {
             BUILTIN => Constraint::Builtin(
                 Builtin::from_code(path.value() as u32).expect("`encode` wrote it"),
                 source,
@@ -76,8 +88,19 @@ impl Machine<'_> {
         })
     }
 
+    pub fn status(&self, record: Cell) -> Status {
+        let number = self.store.memory.at(record.address(), 1).value() as usize;
+        [Status::Waiting, Status::Undecided, Status::Erroneous, Status::Done][number & 3]
+    }
+
+    pub fn set_status(&mut self, record: Cell, status: Status) {
+        if self.status(record) != status {
+            self.store.assign(record.address() + 1, Cell::number(status as usize));
+        }
+    }
+
     pub fn finish(&mut self, record: Cell) {
-        self.store.assign(record.address() + 1, DONE);
+        self.set_status(record, Status::Done);
     }
 
     /// The records of a list that are not done, each with its constraint.
@@ -105,7 +128,7 @@ impl Machine<'_> {
     pub fn post(&mut self, constraint: Constraint) -> bool {
         self.charge(4);
         match constraint {
-            Constraint::Builtin(builtin, left, right) => self.post_builtin(builtin, left, right),
+            Constraint::Builtin(builtin, left, right) => self.post_builtin(builtin, left, right, None),
             Constraint::Certificate(certificate) => self.certify(certificate),
             Constraint::Exists(ends) => {
                 self.oblige(ends);
@@ -126,14 +149,24 @@ impl Machine<'_> {
         while let Some(list) = self.store.woken.pop() {
             for record in self.store.items(list) {
                 let Some(constraint) = self.decode(record) else { continue };
-                self.finish(record);
                 posted += 1;
-                if !self.post(constraint) || posted.is_multiple_of(1024) && !self.store.may_continue(0) {
+                if !self.post_again(record, constraint)
+                    || posted.is_multiple_of(1024) && !self.store.may_continue(0)
+                {
                     return self.settle(false);
                 }
             }
         }
-        true
+        self.is_free_of_errors()
+    }
+
+    fn post_again(&mut self, record: Cell, constraint: Constraint) -> bool {
+        let Constraint::Builtin(builtin, left, right) = constraint else {
+            self.finish(record);
+            return self.post(constraint);
+        };
+        self.charge(4);
+        self.post_builtin(builtin, left, right, Some(record))
     }
 
     /// Ends a step that may have bound watched variables.
@@ -158,15 +191,17 @@ impl Machine<'_> {
 
     pub fn post_now(&mut self, constraint: Constraint) -> bool {
         let posted = self.post(constraint);
-        self.settle(posted)
+        self.settle(posted) && self.is_free_of_errors()
     }
 
-    /// A fresh list of what is still waiting, for a table.
+    /// A fresh list of what is still waiting, oldest first, for a table.
     pub fn residue(&mut self) -> Cell {
         let pending = self.pending();
-        let constraints: Vec<_> = self.waiting(pending).map(|waiting| waiting.1).collect();
+        let mut constraints: Vec<_> = self.waiting(pending).map(|waiting| waiting.1).collect();
+        constraints.reverse();
+        self.drop_repeats(&mut constraints);
         let mut residue = Cell::NIL;
-        for (position, constraint) in constraints.into_iter().enumerate() {
+        for (position, constraint) in constraints.into_iter().rev().enumerate() {
             if position % 1024 == 1023 && !self.store.may_continue(0) {
                 break;
             }
@@ -176,6 +211,22 @@ impl Machine<'_> {
             }
         }
         residue
+    }
+
+    /// Keeps the first of each set of identical built-ins, so that a recursion which only piles them up has
+    /// finitely many answers.
+    fn drop_repeats(&mut self, constraints: &mut Vec<Constraint>) {
+        let mut latest = Vec::<(Builtin, Cell, Cell)>::new();
+        constraints.retain(|constraint| {
+            let &Constraint::Builtin(builtin, left, right) = constraint else { return true };
+            let repeats = latest.iter().rev().take(COMPARED).any(|other| {
+                other.0 == builtin
+                    && self.store.identical(other.1, left)
+                    && self.store.identical(other.2, right)
+            });
+            latest.extend((!repeats).then_some((builtin, left, right)));
+            !repeats
+        });
     }
 
     /// Posts a table's residue on the current branch.

@@ -1,13 +1,13 @@
 //! The end of a proof: its answer (paper, definition "Answer projection").
 
+use mmlp_engine::refutation::Refutation;
 use mmlp_runtime::IdMap;
 use mmlp_runtime::name::Name;
 use mmlp_runtime::term::Variable;
 
 use super::code::{Position, fixed};
-use super::constraints::Constraint;
 use super::state::Machine;
-use super::store::{Cell, Kind, Special};
+use super::store::{Cell, Kind, Level, Special};
 use mmlp_engine::answer::{Answer, Token};
 
 /// A goal looks at no larger answer than this to see whether its proof could add anything.
@@ -17,32 +17,97 @@ impl Machine<'_> {
     pub fn conclude(&mut self) -> Position {
         let Some((answer, residuals)) = self.project(usize::MAX) else { return fixed::FAIL };
         let pending = self.pending();
-        if (pending != Cell::NIL || self.plan.options.trace) && self.board.covers(&answer) {
+        if (pending != Cell::NIL || self.plan.options.trace) && self.covers(&answer) {
             self.has_answers = true;
             return fixed::FAIL;
+        }
+        if self.is_conditional() {
+            self.search.concluded_conditionally = true;
+            return if self.covers(&answer) { fixed::FAIL } else { self.conclude_conditionally(Cell::NIL) };
         }
         if let Some(step) = self.label() {
             return step;
         }
-        if self.waiting(pending).any(|waiting| matches!(waiting.1, Constraint::Builtin(..))) {
-            self.floundered = true;
-            return fixed::FAIL;
+        if let Some(step) = self.conclude_builtins() {
+            return step;
         }
-        let refutation = self.plan.options.trace.then(|| self.refutation(&residuals));
+        let refutation =
+            (self.plan.options.trace && self.search.call.is_none()).then(|| self.refutation(&residuals));
         if self.store.fault.is_none() {
-            self.has_answers = true;
-            self.repeated_answers += u64::from(!self.board.offer(answer, refutation));
-            self.store.may_continue(0);
+            self.search.contradicted |= self.store.fields::<2>(self.continuation)[1] == Cell::number(1);
+            self.offer(answer, refutation);
         }
         fixed::FAIL
     }
 
+    pub fn answer_width(&self) -> usize {
+        self.search.call.as_ref().map_or(self.plan.problem.query.answers.len(), |call| call.wanted)
+    }
+
+    pub fn offer(&mut self, answer: Answer, refutation: Option<Refutation>) {
+        let new = if self.search.call.is_none() {
+            let new = self.board.offer(answer, refutation);
+            self.store.may_continue(0);
+            new
+        } else {
+            let new = self.search.found.insert(answer.clone());
+            self.search.untaken.extend(new.then_some(answer));
+            self.pause_soon();
+            new
+        };
+        self.has_answers = true;
+        self.repeated_answers += u64::from(!new);
+    }
+
+    pub fn covers(&self, answer: &Answer) -> bool {
+        if self.search.call.is_none() {
+            self.board.covers(answer)
+        } else {
+            self.search.found.contains(answer)
+        }
+    }
+
+    /// Puts terms on the heap. Gives them, and their variables by number.
+    pub fn build_terms(&mut self, tokens: &[Token]) -> (Vec<Cell>, Vec<Cell>) {
+        let (mut terms, mut variables) = (Vec::new(), Vec::new());
+        if tokens.len() > 4096 && !self.store.may_continue(2 * tokens.len()) {
+            return (terms, variables);
+        }
+        for token in tokens.iter().rev() {
+            let term = match *token {
+                Token::Integer(value) => Cell::integer(value),
+                Token::Apply(name, 0) => Cell::atom(name),
+                Token::Apply(name, arity) => {
+                    let first = terms.len() - arity as usize;
+                    terms[first..].reverse();
+                    let term = self
+                        .store
+                        .build(Cell::header(Kind::Function, name.0, arity as usize), &terms[first..]);
+                    terms.truncate(first);
+                    term
+                }
+                Token::Rigid(variable) => {
+                    self.store.intern(Cell::header(Kind::Rigid, variable.0, 0).at_level(Level::ANSWER), &[])
+                }
+                Token::Variable(number) => {
+                    let count = variables.len().max(number as usize + 1);
+                    variables.resize_with(count, || self.store.new_variable(Level::UNRESTRICTED));
+                    variables[number as usize]
+                }
+            };
+            terms.push(term);
+        }
+        terms.reverse();
+        (terms, variables)
+    }
+
     /// Whether the answer that the current frame would record is already known.
     pub fn is_settled(&mut self) -> bool {
-        if self.store.functor(self.continuation).id() == fixed::RECORD_ANSWER {
-            return self.table_has_answer();
+        match self.store.functor(self.continuation).id() {
+            fixed::RECORD_ANSWER => self.table_has_answer(),
+            fixed::RECORD_RULE => self.rule_is_known(),
+            _ => self.project(usize::MAX).is_none_or(|answer| self.covers(&answer.0)),
         }
-        self.project(usize::MAX).is_none_or(|answer| self.board.covers(&answer.0))
     }
 
     /// Whether every answer that the proof so far can lead to is already known.
@@ -54,14 +119,14 @@ impl Machine<'_> {
         else {
             return false;
         };
-        self.board.covers(&answer) || {
+        self.covers(&answer) || {
             self.last_unknown = answer;
             false
         }
     }
 
     /// The answer and its residual variables. None if it has more than `most` symbols, or the run has stopped.
-    fn project(&mut self, most: usize) -> Option<(Answer, Vec<Cell>)> {
+    pub fn project(&mut self, most: usize) -> Option<(Answer, Vec<Cell>)> {
         let (memory, tuple) = (self.store.memory, self.store.special(Special::Answers));
         let (mut tokens, mut residuals, mut numbers) = (Vec::new(), Vec::new(), IdMap::default());
         let mut pending: Vec<_> = self.store.arguments(tuple).rev().collect();

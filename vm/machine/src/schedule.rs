@@ -1,21 +1,28 @@
-//! Runs a query's strategies in turn, each on a machine of its own, until one has settled it.
+//! Runs a search's strategies in turn, each on a machine of its own, until one has settled it.
+//!
+//! Depth-first search of the definite reading starts alone. Its rivals join when there is a reason, and from
+//! then on each has a fixed share of the fuel, so none can be starved.
 
-use mmlp_runtime::budget::Exhausted;
-
-use super::plan::Plan;
-use super::state::Machine;
-use super::strategy::{Recursion, Strategy};
+use mmlp_engine::answer::Answer;
 use mmlp_engine::{Board, Ending, Statistics};
+use mmlp_runtime::budget::Exhausted;
+use mmlp_runtime::code::Reading;
+
+use crate::plan::{Effects, Plan, Recursion, Strategy};
+use crate::search::Call;
+use crate::state::Machine;
 
 /// The fuel that the first strategy has to itself.
 const HEAD_START: u64 = 50_000;
+/// Once it has assumed a case, it also has this much for each clause and fact before proofs by cases begin.
+const FUEL_PER_STATEMENT: u64 = 256;
 const FUEL_PER_TURN: u64 = 1 << 15;
-/// A search without choice points skips nothing, so it needs a fair rival only to notice that it loops.
-const PATIENCE: u64 = 50_000_000;
-/// What a rival's tables may take before the first strategy's own appetite counts.
+/// What the tabled rival may take before the first strategy's own appetite counts.
 const RIVAL_BYTES: usize = 16 << 20;
+const FIRST: Strategy = Strategy::complete(Recursion::DepthFirst, 256);
 
 struct Runner<'a> {
+    plan: Plan<'a>,
     strategy: Strategy,
     /// Made when its first turn comes.
     machine: Option<Box<Machine<'a>>>,
@@ -24,117 +31,254 @@ struct Runner<'a> {
     bytes: usize,
 }
 
-struct Schedule<'a> {
-    plan: &'a Plan<'a>,
+/// Where the search is, apart from its runners.
+#[derive(Default)]
+struct Stage {
+    spent: u64,
+    has_tabled_rival: bool,
+    has_complete_rival: bool,
+    /// What the definite strategies have met.
+    assumed: bool,
+    lost: bool,
+    cut_off: bool,
+    /// Whether some strategy has run out of memory.
+    ran_out: bool,
+}
+
+pub struct Schedule<'a> {
+    plan: Plan<'a>,
     board: &'a dyn Board,
+    call: Option<Call>,
     runners: Vec<Runner<'a>>,
-    /// The figures of the machines that have ended.
+    stage: Stage,
+    /// The figures of the machines that have ended, and the answers to the call that they left.
     retired: Statistics,
+    untaken: Vec<Answer>,
 }
 
-pub fn run<'a>(plan: &'a Plan<'a>, board: &'a dyn Board) -> (Ending, Statistics) {
-    let runner = |(rank, strategy)| Runner {
-        strategy,
-        machine: None,
-        clock: if rank == 0 { 0 } else { HEAD_START },
-        bytes: 0,
-    };
-    let runners = Strategy::schedule(plan).into_iter().enumerate().map(runner).collect();
-    let retired = Statistics { calculating: plan.horn && plan.has_arithmetic, ..Statistics::default() };
-    let mut schedule = Schedule { plan, board, runners, retired };
-    let ending = schedule.search();
-    (ending, schedule.statistics())
+pub fn run<'a>(plan: Plan<'a>, board: &'a dyn Board) -> (Ending, Statistics) {
+    let (mut schedule, mut meter) = (Schedule::new(plan, board), plan.problem.budget.meter());
+    loop {
+        let mut ending = schedule.turn();
+        let held = meter.hold(schedule.bytes());
+        if ending.is_none() {
+            board.progress(&schedule.statistics());
+            ending = match held {
+                Ok(()) => None,
+                Err(Exhausted::Memory) => schedule.retire_largest(),
+                Err(reason) => Some(Ending::Exhausted(reason)),
+            };
+        }
+        if let Some(ending) = ending {
+            return (ending, schedule.statistics());
+        }
+    }
 }
 
-impl Schedule<'_> {
+impl<'a> Schedule<'a> {
+    pub fn new(plan: Plan<'a>, board: &'a dyn Board) -> Self {
+        let (call, runners, stage, retired, untaken) = Default::default();
+        let mut schedule = Self { plan, board, call, runners, stage, retired, untaken };
+        schedule.enlist(plan, FIRST);
+        schedule
+    }
+
+    /// Drops the search under way, for one of the goal that `describe` fills in.
+    pub fn restart(&mut self, describe: impl FnOnce(&mut Call)) {
+        let call = self.call.get_or_insert_default();
+        describe(call);
+        // A search that was long enough for rivals may have left an agenda without end.
+        let was_short = self.stage.spent < HEAD_START;
+        let is_first = |runner: &Runner| {
+            runner.strategy.recursion == FIRST.recursion && runner.plan.reading == Reading::Definite
+        };
+        self.runners.retain(|runner| {
+            is_first(runner) && runner.machine.as_ref().is_some_and(|machine| machine.store.fault.is_none())
+        });
+        self.stage = Stage::default();
+        self.untaken.clear();
+        match self.runners.first_mut() {
+            Some(Runner { machine: Some(machine), clock, strategy, .. }) => {
+                (*clock, *strategy) = (0, FIRST);
+                machine.restart(call, was_short || machine.tables.is_idle());
+            }
+            _ => self.enlist(self.plan, FIRST),
+        }
+    }
+
+    /// An answer to the call. The strategies may each give the same.
+    pub fn take_answer(&mut self) -> Option<Answer> {
+        let mut machines = self.runners.iter_mut().flat_map(|runner| &mut runner.machine);
+        self.untaken.pop().or_else(|| machines.find_map(|machine| machine.search.untaken.pop_front()))
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.stage.spent
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.runners.iter().map(|runner| runner.bytes).sum()
+    }
+
     fn statistics(&self) -> Statistics {
-        let mut total = self.retired;
+        let mut total = Statistics {
+            steps: self.stage.spent,
+            calculating: !self.stage.has_complete_rival,
+            ..self.retired
+        };
         self.runners.iter().flat_map(|runner| &runner.machine).for_each(|machine| machine.count(&mut total));
         total
     }
 
-    fn search(&mut self) -> Ending {
-        let (mut meter, mut ending) = (self.plan.problem.budget.meter(), Ending::GaveUp);
-        while let Some(turn) = self.next_turn() {
-            let mut ended = self.take_turn(turn).map(|ending| (turn, ending));
-            if ended.is_none() {
-                // When memory runs out, the strategy that has taken most gives way.
-                let largest =
-                    (0..self.runners.len()).max_by_key(|&rank| self.runners[rank].bytes).unwrap_or(turn);
-                let held = meter.hold(self.runners.iter().map(|runner| runner.bytes).sum());
-                ended = held.err().map(|reason| (largest, Ending::Exhausted(reason)));
-                self.board.progress(&self.statistics());
-            }
-            match ended {
-                None => {}
-                Some((rank, reason @ (Ending::GaveUp | Ending::Exhausted(Exhausted::Memory)))) => {
-                    self.runners.remove(rank).machine.inspect(|machine| machine.count(&mut self.retired));
-                    ending = if reason == Ending::GaveUp { ending } else { reason };
-                    if meter.hold(self.runners.iter().map(|runner| runner.bytes).sum())
-                        == Err(Exhausted::Time)
-                    {
-                        return Ending::Exhausted(Exhausted::Time);
-                    }
-                }
-                Some((_, ending)) => {
-                    meter.hold(self.runners.iter().map(|runner| runner.bytes).sum()).ok();
-                    return ending;
-                }
-            }
-        }
-        ending
+    fn enlist(&mut self, plan: Plan<'a>, strategy: Strategy) {
+        let clock = self.runners.iter().map(|runner| runner.clock).min().unwrap_or(0);
+        self.runners.push(Runner { plan, strategy, machine: None, clock, bytes: 0 });
     }
 
-    /// The strategy furthest behind. One that has no reason to run yet is kept level, so that it owes no time.
-    fn next_turn(&mut self) -> Option<usize> {
-        let first = self.runners.first()?;
-        // Where Prolog's own search has run out of memory, deepening would only run out of time.
-        if self.plan.horn && first.strategy.recursion == Recursion::Bounded && first.machine.is_none() {
-            return None;
+    /// Gives the strategy that is furthest behind its turn. Gives the ending once there is one.
+    pub fn turn(&mut self) -> Option<Ending> {
+        let turn = self.next_turn();
+        match self.take_turn(turn) {
+            None => {}
+            Some(Ending::GaveUp) => self.retire_given_up(turn),
+            Some(Ending::Exhausted(Exhausted::Memory)) => self.retire(turn, true),
+            ending => return ending,
         }
-        let clock = first.clock;
-        for rank in 1..self.runners.len() {
-            if self.plan.horn && !self.is_needed(&self.runners[rank]) {
-                self.runners[rank].clock = self.runners[rank].clock.max(clock);
-            }
-        }
-        (0..self.runners.len()).min_by_key(|&rank| self.runners[rank].clock)
+        self.enlist_rivals()
     }
 
-    fn is_needed(&self, rival: &Runner) -> bool {
-        let Some(first) = &self.runners[0].machine else { return false };
-        if rival.strategy.recursion == Recursion::Bounded {
-            return self
-                .runners
-                .iter()
-                .flat_map(|runner| &runner.machine)
-                .any(|machine| machine.cut_off || machine.round > 0);
+    /// When memory runs out, the strategy that has taken most gives way.
+    fn retire_largest(&mut self) -> Option<Ending> {
+        self.retire((0..self.runners.len()).max_by_key(|&rank| self.runners[rank].bytes)?, true);
+        self.enlist_rivals()
+    }
+
+    /// What one definite strategy cannot settle, the other cannot.
+    fn retire_given_up(&mut self, turn: usize) {
+        if self.runners[turn].plan.reading == Reading::Full || !self.stage.assumed && !self.stage.lost {
+            return self.retire(turn, false);
         }
-        let allowance = RIVAL_BYTES + 4 * self.runners[0].bytes + first.spent as usize / 32;
-        (first.choices.stack.len() > 1 || first.spent > PATIENCE) && rival.bytes < allowance
+        (self.stage.lost, self.stage.has_tabled_rival) = (true, true);
+        while let Some(rank) = self.runners.iter().position(|runner| runner.plan.reading == Reading::Definite)
+        {
+            self.retire(rank, false);
+        }
+    }
+
+    fn retire(&mut self, rank: usize, ran_out: bool) {
+        self.stage.ran_out |= ran_out;
+        if let Some(mut machine) = self.runners.remove(rank).machine {
+            machine.count(&mut self.retired);
+            self.untaken.extend(machine.search.untaken.drain(..));
+        }
+    }
+
+    fn enlist_rivals(&mut self) -> Option<Ending> {
+        let (plan, alone) = (self.plan, self.runners.is_empty());
+        if !self.stage.has_tabled_rival
+            && plan.effects.has(Effects::RECURS)
+            && (alone || self.stage.spent > HEAD_START)
+        {
+            self.stage.has_tabled_rival = true;
+            self.enlist(plan, Strategy::complete(Recursion::Tabled, 1));
+        }
+        let Stage { assumed, lost, cut_off, spent, .. } = self.stage;
+        let statements =
+            || plan.problem.facts.statement_count() as u64 + plan.program.unit.clauses.len() as u64;
+        let by_cases = lost
+            || assumed && (self.runners.is_empty() || spent > HEAD_START + FUEL_PER_STATEMENT * statements());
+        // A call has no start to go back to, so its proof by cases is left to whoever asked.
+        let can_help = self.call.is_none() || !by_cases;
+        if !self.stage.has_complete_rival && can_help && (by_cases || cut_off && spent > HEAD_START) {
+            self.stage.has_complete_rival = true;
+            match if self.call.is_some() { Ok(plan) } else { plan.full() } {
+                Ok(full) => self.enlist_complete(full),
+                Err(failure) => return Some(crate::ending(failure)),
+            }
+        }
+        if by_cases && !can_help {
+            return Some(Ending::GaveUp);
+        }
+        let ending = if self.stage.ran_out { Ending::Exhausted(Exhausted::Memory) } else { Ending::GaveUp };
+        self.runners.is_empty().then_some(ending)
+    }
+
+    fn enlist_complete(&mut self, full: Plan<'a>) {
+        let [bounded, restricted @ ..] = Strategy::by_cases();
+        self.enlist(full, bounded);
+        if full.horn {
+            return;
+        }
+        restricted.into_iter().for_each(|strategy| self.enlist(full, strategy));
+        if full.has_pure_recursion() {
+            self.enlist(full, Strategy::complete(Recursion::DepthFirst, 16));
+        }
+        // Where formulas make individuals and worlds and nothing is calculated, the definite search seldom ends.
+        let is_program = self.plan.effects.has(Effects::EVALUATES)
+            || !self.plan.has_parameters
+            || !self.plan.program.rows.is_empty();
+        let weight = if is_program && !self.stage.lost { 64 } else { 2 };
+        let definite = self.runners.iter_mut().filter(|runner| runner.plan.reading == Reading::Definite);
+        definite.for_each(|runner| runner.strategy.weight = runner.strategy.weight.min(weight));
+    }
+
+    /// The tabled rival waits while its tables are out of proportion, and is kept level so that it is owed no
+    /// time. Its allowance grows with the fuel burnt, so it never waits for ever.
+    fn next_turn(&mut self) -> usize {
+        if let [first, rivals @ ..] = &mut self.runners[..] {
+            let allowance =
+                RIVAL_BYTES.saturating_add(4 * first.bytes).saturating_add((self.stage.spent / 32) as usize);
+            let waits = |rival: &&mut Runner| {
+                rival.strategy.recursion == Recursion::Tabled
+                    && rival.bytes > allowance
+                    && !rival.saves_work()
+            };
+            rivals.iter_mut().filter(waits).for_each(|rival| rival.clock = rival.clock.max(first.clock + 1));
+        }
+        (0..self.runners.len()).min_by_key(|&rank| self.runners[rank].clock).unwrap_or(0)
     }
 
     fn take_turn(&mut self, turn: usize) -> Option<Ending> {
         let runner = &mut self.runners[turn];
         let machine = match &mut runner.machine {
             Some(machine) => machine,
-            none => match Machine::new(self.plan, runner.strategy, self.board) {
+            none => match Machine::new(runner.plan, runner.strategy, self.board, self.call.clone()) {
                 Ok(machine) => none.insert(Box::new(machine)),
                 Err(reason) => return Some(Ending::Exhausted(reason)),
             },
         };
         let (start, repeated, before) =
             (machine.spent, machine.repeated_answers, machine.choices.stack.len());
-        let mut ending = None;
-        while ending.is_none() && machine.spent - start < FUEL_PER_TURN {
-            ending = machine.advance().or_else(|| machine.store.budget.check().err().map(Ending::Exhausted));
+        let mut ending = machine.advance();
+        while ending.is_none() && machine.spent - start < FUEL_PER_TURN && machine.search.untaken.is_empty() {
+            ending = machine.store.budget.check().err().map(Ending::Exhausted).or_else(|| machine.advance());
         }
+        let (spent, stage) = (machine.spent - start, &mut self.stage);
+        stage.spent += spent;
+        (stage.assumed, stage.lost) =
+            (stage.assumed || machine.search.assumed, stage.lost || machine.search.lost);
+        stage.cut_off |= machine.cut_off || machine.round > 0;
         // Repeated answers, and choice points that only pile up, are the signs of a search in a loop.
         let piling = machine.choices.stack.len() > 1 << 18 && machine.choices.stack.len() > before;
-        let loops = turn == 0 && (piling || machine.repeated_answers > repeated);
-        let weight = if loops { runner.strategy.weight.min(4) } else { runner.strategy.weight };
-        runner.clock += (machine.spent - start) * 256 / weight;
+        let loops = turn == 0
+            && self.plan.effects.has(Effects::RECURS_FREELY)
+            && (piling || machine.repeated_answers > repeated);
         runner.bytes = machine.bytes();
+        let weight = match runner.strategy.weight {
+            _ if runner.saves_work() && !stage.has_complete_rival => 4 * FIRST.weight,
+            weight if loops => weight.min(4),
+            weight => weight,
+        };
+        runner.clock += (spent * 256).div_ceil(weight);
         ending
+    }
+}
+
+impl Runner<'_> {
+    /// Whether this is the tabled rival, and its tables spare it far more than they cost.
+    fn saves_work(&self) -> bool {
+        self.strategy.recursion == Recursion::Tabled
+            && self.plan.effects.has(Effects::RECURS_FREELY)
+            && self.machine.as_ref().is_some_and(|machine| machine.tables.saves_work())
     }
 }

@@ -2,20 +2,18 @@
 
 use mmlp_runtime::budget::Exhausted;
 
-use super::branch::OPEN_GOAL;
+use super::builtins::Builtins;
 use super::certificates::Certificates;
 use super::choices::Choices;
 use super::code::{Code, Position, Redo, fixed};
-use super::plan::Plan;
+use super::plan::{OPEN_GOAL, Plan, Strategy};
 use super::rows::RowIndexes;
-use super::store::{Address, Cell, Kind, Level, Special, Store};
-use super::strategy::{Recursion, Strategy};
+use super::search::{Call, Search};
+use super::store::{Address, Cell, Kind, Store};
 use super::tables::Tables;
 use mmlp_engine::answer::Answer;
 use mmlp_engine::{Board, Ending, Statistics};
 
-/// The steps between two looks at the clock.
-const QUANTUM: i64 = 4096;
 /// The heap may grow by this many words before a collection, however little is live.
 const NURSERY: usize = 1 << 17;
 
@@ -40,12 +38,14 @@ pub struct Machine<'a> {
     pub code: Code<'a>,
     pub resume: Position,
     pub pause: Pause,
-    pub plan: &'a Plan<'a>,
+    pub plan: Plan<'a>,
     pub strategy: Strategy,
     pub board: &'a dyn Board,
     pub certificates: Certificates<'a>,
     pub tables: Tables,
+    pub search: Search,
     pub row_indexes: RowIndexes,
+    pub builtins: Builtins,
     pub round: u32,
     pub depth_limit: i64,
     /// Whether this round has left out anything for a bound's sake.
@@ -62,14 +62,19 @@ pub struct Machine<'a> {
     pub spent: u64,
     charged: u64,
     /// The fuel burnt when this round began, and in the one before.
-    round_costs: (u64, u64),
-    depth_step: i64,
-    heap_peak: Address,
+    pub round_costs: (u64, u64),
+    pub depth_step: i64,
+    pub heap_peak: Address,
     collections: u64,
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(plan: &'a Plan<'a>, strategy: Strategy, board: &'a dyn Board) -> Result<Self, Exhausted> {
+    pub fn new(
+        plan: Plan<'a>,
+        strategy: Strategy,
+        board: &'a dyn Board,
+        call: Option<Call>,
+    ) -> Result<Self, Exhausted> {
         let (store, object) = (Store::new(plan.problem.budget)?, plan.problem.object);
         let mut machine = Self {
             continuation: Cell::NIL,
@@ -84,9 +89,11 @@ impl<'a> Machine<'a> {
             plan,
             strategy,
             board,
-            certificates: Certificates::new(&object.theory.module, &object.automata, &plan.labels),
+            certificates: Certificates::new(&object.theory.module, &object.automata, &plan.layout.labels),
             tables: Tables::default(),
+            search: Search { call, ..Search::default() },
             row_indexes: RowIndexes::default(),
+            builtins: Builtins::default(),
             round: 0,
             depth_limit: OPEN_GOAL,
             cut_off: false,
@@ -107,58 +114,7 @@ impl<'a> Machine<'a> {
         Ok(machine)
     }
 
-    pub fn initial_slack(&self) -> Cell {
-        let bounded = self.strategy.recursion == Recursion::Bounded || !self.plan.horn;
-        Cell::integer(i64::from(if bounded { self.round / 2 } else { self.round + 1 }))
-    }
-
-    fn begin_round(&mut self) {
-        let level = if self.plan.has_parameters { Level::ANSWER } else { Level::UNRESTRICTED };
-        let answers: Vec<_> =
-            self.plan.problem.query.answers.iter().map(|_| self.store.new_variable(level)).collect();
-        let answers = self.store.record(0, &answers);
-        self.store.set_special(Special::Answers, answers);
-        self.store.set_special(Special::Slack, self.initial_slack());
-        self.push_frame(fixed::CONCLUDE, &[]);
-        if self.strategy.recursion == Recursion::Tabled {
-            self.start_as_task();
-        }
-        self.resume = if self.store.fault.is_none() { self.entry(Plan::START) } else { fixed::FAIL };
-    }
-
-    /// The limit grows geometrically while rounds stay cheap, so a long thin proof is not quadratic.
-    fn next_round(&mut self) {
-        let cost = self.spent - self.round_costs.0;
-        let thin = self.round >= 8
-            && cost < self.round_costs.1.saturating_mul(if self.depth_step > OPEN_GOAL { 5 } else { 2 });
-        self.depth_step = if thin { self.depth_step.saturating_mul(2) } else { OPEN_GOAL };
-        self.depth_limit = self.depth_limit.saturating_add(self.depth_step);
-        (self.round, self.round_costs, self.cut_off) =
-            (self.round.saturating_add(1), (self.spent, cost), false);
-        self.tables = Tables::default();
-        self.begin_round();
-    }
-
-    /// Runs for a moment. Gives the ending once this strategy has nothing more to do.
-    pub fn advance(&mut self) -> Option<Ending> {
-        self.fuel = QUANTUM;
-        self.charge(1);
-        let pause = self.interpret();
-        self.spent += (QUANTUM - self.fuel) as u64;
-        self.heap_peak = self.heap_peak.max(self.store.top);
-        match pause {
-            Pause::Poll { live } if self.store.top > self.heap_trigger => self.collect(live),
-            Pause::Poll { .. } | Pause::Fault => {}
-            Pause::Exhausted if self.cut_off => self.next_round(),
-            Pause::Exhausted if !self.strategy.is_exhaustive() => return Some(Ending::GaveUp),
-            Pause::Exhausted => {
-                return Some(if self.floundered { Ending::Waiting } else { Ending::Complete });
-            }
-        }
-        self.store.fault.clone()
-    }
-
-    fn collect(&mut self, live: u32) {
+    pub fn collect(&mut self, live: u32) {
         let (memory, stack) = (self.store.memory, self.choices.stack.iter_mut());
         self.collections += 1;
         self.store.tidy_trail(stack.map(|choice| (&mut choice.trail_length, choice.heap_top)));
@@ -190,6 +146,8 @@ impl<'a> Machine<'a> {
             + self.choices.bytes()
             + self.code.bytes()
             + self.tables.bytes()
+            + self.search.bytes()
+            + self.builtins.bytes()
             + self.certificates.bytes()
     }
 

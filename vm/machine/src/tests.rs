@@ -9,9 +9,8 @@ use mmlp_runtime::theory::Query;
 use mmlp_syntax::read::{QueryText, ReadOptions, read_query, read_theory};
 use mmlp_syntax::source::Source;
 
-use super::plan::Plan;
+use super::plan::{Plan, Recursion, Strategy};
 use super::state::Machine;
-use super::strategy::{Recursion, Strategy};
 use super::{Cache, schedule};
 use mmlp_engine::answer::{Answer, Token};
 use mmlp_engine::facts::Facts;
@@ -72,7 +71,7 @@ impl Case {
         }
     }
 
-    fn with_plan<T>(&self, options: Options, run: impl FnOnce(&Plan) -> T) -> T {
+    fn with_plan<T>(&self, options: Options, run: impl FnOnce(Plan) -> T) -> T {
         let problem = Problem {
             object: self.facts.object(),
             facts: &self.facts,
@@ -80,14 +79,15 @@ impl Case {
             budget: &self.budget,
             evidence: false,
         };
-        super::with_plan(problem, options, &self.cache, run).unwrap()
+        Plan::make(problem, options, &self.cache, run).unwrap()
     }
 
     /// The answers, and whether the search ended.
     fn search(&self, options: Options, recursion: Recursion) -> (Collected, bool) {
         let board = Collected::default();
         let ending = self.with_plan(options, |plan| {
-            let mut machine = Machine::new(plan, Strategy::complete(recursion, 1), &board).unwrap();
+            let plan = if recursion == Recursion::Bounded { plan.full().unwrap() } else { plan };
+            let mut machine = Machine::new(plan, Strategy::complete(recursion, 1), &board, None).unwrap();
             (0..PATIENCE).find_map(|_| machine.advance())
         });
         (board, ending == Some(Ending::Complete))
@@ -142,7 +142,7 @@ fn draw(random: &mut Rng) -> (String, String) {
 fn tabling_and_the_other_optimisations_leave_the_answers_unchanged() {
     let cases = std::env::var("MMLP_CASES").map_or(150, |cases| cases.parse().unwrap());
     let (mut random, mut compared) = (Rng::with_seed(3), 0);
-    let plain = Options { optimise: false, trace: false };
+    let plain = Options { optimise: false, ..Options::STORED };
     for _ in 0..cases {
         let (program, query) = draw(&mut random);
         let case = Case::new(&program, &query);

@@ -3,9 +3,7 @@
 mod constants;
 mod native;
 
-use std::borrow::Cow;
 use std::ops::Range;
-use std::rc::Rc;
 
 use mmlp_runtime::IdMap;
 use mmlp_runtime::code::Procedure;
@@ -22,7 +20,7 @@ use crate::store::{Cell, Memory};
 pub struct Part<'a> {
     pub id: ProcedureId,
     pub origin: Origin,
-    pub procedure: Rc<Cow<'a, Procedure>>,
+    pub procedure: &'a Procedure,
 }
 
 /// A position in [`Code::parts`].

@@ -31,11 +31,13 @@ pub enum Native {
     Reorder(ProcedureId),
     Table(ProcedureId),
     Branch(ProcedureId),
+    Assume(ProcedureId),
     /// The rest are where native frames resume.
     Conclude,
     RecordAnswer,
     LeaveBranch,
     ShowChild,
+    RecordRule,
 }
 
 #[derive(Clone, Copy)]
@@ -47,6 +49,9 @@ pub enum Redo {
     Reduction,
     Candidate,
     Detour,
+    Constraints,
+    Instance,
+    Solution,
 }
 
 /// The ops with which all code begins.
@@ -68,10 +73,11 @@ pub mod fixed {
     pub const RECORD_ANSWER: Position = nth(4);
     pub const LEAVE_BRANCH: Position = nth(5);
     pub const SHOW_CHILD: Position = nth(6);
+    pub const RECORD_RULE: Position = nth(7);
 
     /// The ops from [`CONCLUDE`] on.
     pub const RESUMING: &[Native] =
-        &[Native::Conclude, Native::RecordAnswer, Native::LeaveBranch, Native::ShowChild];
+        &[Native::Conclude, Native::RecordAnswer, Native::LeaveBranch, Native::ShowChild, Native::RecordRule];
 
     /// Every alternative, in the order declared. They come last.
     pub const REDOING: &[Redo] = &[
@@ -82,6 +88,9 @@ pub mod fixed {
         Redo::Reduction,
         Redo::Candidate,
         Redo::Detour,
+        Redo::Constraints,
+        Redo::Instance,
+        Redo::Solution,
     ];
 
     pub const fn redo(redo: Redo) -> Position {

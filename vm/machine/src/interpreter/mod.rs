@@ -152,7 +152,7 @@ impl Machine<'_> {
         PAUSED
     }
 
-    fn backtrack(&mut self) {
+    pub fn backtrack(&mut self) {
         self.continuation = self.choices.restore(&mut self.store);
     }
 }

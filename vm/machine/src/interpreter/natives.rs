@@ -63,6 +63,8 @@ impl Machine<'_> {
             Native::Reorder(procedure) => self.reorder(procedure),
             Native::Table(procedure) => self.call_table(procedure),
             Native::Branch(procedure) => self.enter_branch(procedure),
+            Native::Assume(procedure) => self.assume(procedure),
+            Native::RecordRule => self.record_rule(),
             Native::Conclude => self.conclude(),
             Native::RecordAnswer => self.record_answer(),
             Native::LeaveBranch => self.leave_branch(),
@@ -80,7 +82,10 @@ impl Machine<'_> {
             Redo::DriveAgenda => self.drive_agenda(),
             Redo::Reduction => self.next_reduction(),
             Redo::Candidate => self.next_candidate(),
+            Redo::Constraints => self.enter_constraints(),
+            Redo::Instance => self.next_instance(),
             Redo::Detour => self.next_detour(),
+            Redo::Solution => self.next_solution(),
         }
     }
 }

@@ -156,7 +156,7 @@ impl Machine<'_> {
     pub(super) fn operand(&mut self, part: &Part, input: Input) -> Address {
         match input {
             Input::Register(register) => register.0,
-            Input::Constant(id) => self.code.constants.address(&mut self.store, self.plan, part.origin, id),
+            Input::Constant(id) => self.code.constants.address(&mut self.store, &self.plan, part.origin, id),
         }
     }
 

@@ -24,18 +24,12 @@ mod selection;
 mod sharing;
 mod structures;
 
-use std::borrow::Cow;
-use std::rc::Rc;
-
-use mmlp_compiler::codegen::Order;
 use mmlp_runtime::clause::Goal;
-use mmlp_runtime::code::Procedure;
-use mmlp_runtime::instruction::{Instruction, Label};
+use mmlp_runtime::instruction::Label;
 
 use crate::code::{Destination, Native, Part, PartId, Place, Position, Unshared, fixed};
-use crate::plan::{Origin, Plan, Planned, ProcedureId};
+use crate::plan::{Control, Plan, ProcedureId};
 use crate::state::Machine;
-use crate::strategy::Control;
 
 /// A procedure is linked for so many sets of unshared arguments. Further calls get the general code.
 const MOST_VERSIONS: u32 = 8;
@@ -72,20 +66,14 @@ impl<'a> Machine<'a> {
     fn link_at(&mut self, destination: Destination) -> Position {
         self.charge(8);
         let position = match destination {
-            Destination::Entry(id, unshared) => match self.strategy.control(self.plan.procedure(id)) {
+            Destination::Entry(id, unshared) => match self.strategy.control(&self.plan.procedure(id)) {
                 Control::Direct => self.position(Destination::Body(id, unshared)),
                 Control::Table => self.emit(Native::Table(id)),
+                Control::Assume => self.emit(Native::Assume(id)),
                 Control::Branch => self.emit(Native::Branch(id)),
             },
             Destination::Body(id, unshared) => self.link_body(id, unshared),
-            Destination::Ordered(id, bound) => {
-                let plan = self.plan;
-                let movable = |goal| plan.id(goal).is_some_and(|id| !plan.procedure(id).computes);
-                match plan.parts(plan.procedure(id).goal, Order::ByBinding { bound, movable: &movable }) {
-                    Ok(parts) => self.link_parts(id, parts, Unshared::default()),
-                    Err(failure) => self.abandon(crate::ending(failure)),
-                }
-            }
+            Destination::Ordered(id, bound) => self.link_parts(id, Some(bound), Unshared::default()),
             Destination::Block(place) => self.link_block(place),
             Destination::Alternative(place, rank) => self.link_alternative(place, rank as usize),
             Destination::Parts { next, last, unshared } => self.choose_part(false, next, last, unshared),
@@ -105,7 +93,7 @@ impl<'a> Machine<'a> {
             self.link_call(Some(restart).filter(|_| self.strategy.restarts), 1, &[], None);
             return start;
         }
-        if self.is_reordered(planned) {
+        if planned.reordered {
             return self.emit(Native::Reorder(id));
         }
         let versions = self.code.versions.entry(id).or_default();
@@ -113,33 +101,19 @@ impl<'a> Machine<'a> {
         if *versions > MOST_VERSIONS && unshared != Unshared::default() {
             return self.body(id);
         }
-        self.link_parts(
-            id,
-            planned.parts.iter().map(|part| (part.0, Cow::Borrowed(&*part.1))).collect(),
-            unshared,
-        )
+        self.link_parts(id, None, unshared)
     }
 
-    /// Only queries over data are reordered: where clauses compute, the programmer's order is the plan.
-    fn is_reordered(&self, planned: &Planned) -> bool {
-        let mut code = planned.parts.iter().flat_map(|part| &part.1.code);
-        self.plan.options.optimise
-            && planned.pure
-            && (!planned.computes || planned.goal == Goal::START)
-            && code.any(|instruction| matches!(instruction, Instruction::Call { .. }))
-    }
-
-    fn link_parts(
-        &mut self,
-        id: ProcedureId,
-        mut parts: Vec<(Origin, Cow<'a, Procedure>)>,
-        unshared: Unshared,
-    ) -> Position {
+    fn link_parts(&mut self, id: ProcedureId, bound: Option<u32>, unshared: Unshared) -> Position {
+        let mut parts = match self.plan.parts(id, bound) {
+            Ok(parts) => parts,
+            Err(failure) => return self.abandon(crate::ending(failure)),
+        };
         if id == Plan::START && !self.strategy.all_starts {
             parts.truncate(1);
         }
         let (first, count) = (self.code.parts.len() as PartId, parts.len() as PartId);
-        let part = |(origin, procedure)| Part { id, origin, procedure: Rc::new(procedure) };
+        let part = |(origin, procedure)| Part { id, origin, procedure };
         self.code.parts.extend(parts.into_iter().map(part));
         match count {
             0 => fixed::FAIL,

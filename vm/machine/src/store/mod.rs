@@ -41,10 +41,12 @@ pub enum Special {
     Answers,
     /// How many optional worlds the proof may still add.
     Slack,
+    /// The cases and conditional answers that the proof rests on.
+    Conditions,
 }
 
 impl Special {
-    const ALL: std::ops::Range<Address> = SWAP + 1..SWAP + 7;
+    const ALL: std::ops::Range<Address> = SWAP + 1..SWAP + 8;
 
     pub fn address(self) -> Address {
         Self::ALL.start + self as Address

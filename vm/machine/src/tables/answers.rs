@@ -1,7 +1,7 @@
 //! The recording of a table's answers.
 
 use super::blocks::BlockId;
-use super::{TableId, Tables, Task};
+use super::{CONDITIONAL, TableId, Tables, Task};
 use crate::code::{Position, fixed};
 use crate::state::Machine;
 use crate::store::{Cell, Permissions, Special};
@@ -33,9 +33,37 @@ impl Machine<'_> {
             || self.tables.answers.find(table, &self.tables.frozen.0).is_some()
     }
 
+    /// The table lists the answer once, under a lemma. Each proof of it is a rule for that lemma.
+    fn record_conditional_answer(&mut self) -> Position {
+        let (table, mut terms) = self.plain_answer();
+        // What a ground answer waits for is left to its rules.
+        if !self.tables.variables.is_empty() {
+            *terms.last_mut().expect("the residue has a place") = self.residue();
+        }
+        if !self.freeze(&terms, Permissions::Lift) {
+            return fixed::FAIL;
+        }
+        let inserted = self.tables.answers.insert(table | CONDITIONAL, &self.tables.frozen.0);
+        let (Ok(key) | Err(key), variables) = (inserted, self.tables.variables.clone());
+        if variables.len() > usize::from(u16::MAX / 2) {
+            self.search.lost = true;
+            return fixed::FAIL;
+        }
+        let lemma = self.lemma(key, &variables);
+        terms.extend([Cell::NIL, lemma]);
+        if inserted.is_ok() && self.freeze(&terms, Permissions::Lift) {
+            let answer = self.tables.answers.push(table | CONDITIONAL, &self.tables.frozen.0);
+            self.tables.admit(table, answer);
+        }
+        self.conclude_conditionally(lemma)
+    }
+
     pub fn record_answer(&mut self) -> Position {
         if self.table_has_answer() {
             return fixed::FAIL;
+        }
+        if self.is_conditional() {
+            return self.record_conditional_answer();
         }
         // Nothing outside can bear on the conditions of a ground answer, so they are settled here.
         if self.plan.horn

@@ -32,6 +32,14 @@ impl Blocks {
         self.cells.len() * size_of::<Cell>() + self.blocks.len() * 16 + self.index.capacity() * 12
     }
 
+    pub fn len(&self) -> usize {
+        self.blocks.len()
+    }
+
+    pub fn owner(&self, id: BlockId) -> u32 {
+        self.blocks[id.0 as usize].0
+    }
+
     pub fn get(&self, id: BlockId) -> &[Cell] {
         let start = id.0.checked_sub(1).map_or(0, |previous| self.blocks[previous as usize].1);
         &self.cells[start..self.blocks[id.0 as usize].1]

@@ -1,10 +1,13 @@
 //! A call of a tabled procedure, and the return of its answers.
 
-use super::{Consumer, Handling, Table, TableId, Task};
+use super::{CONDITIONAL, Consumer, Handling, Table, TableId, Task};
 use crate::code::{Position, Redo, fixed};
 use crate::plan::ProcedureId;
 use crate::state::Machine;
 use crate::store::{Cell, Permissions, Special};
+
+pub(super) const KEPT_BY_CONSUMERS: [Special; 4] =
+    [Special::Answers, Special::Trace, Special::Slack, Special::Conditions];
 
 impl Machine<'_> {
     /// The world and the arguments, then the answer variables if clauses can bind them.
@@ -41,6 +44,7 @@ impl Machine<'_> {
                     answers: vec![],
                     consumers: vec![],
                     complete: false,
+                    work: 1.0,
                 });
                 tables
                     .handling
@@ -50,9 +54,12 @@ impl Machine<'_> {
                 table
             }
         };
-        let Table { answers, complete, .. } = &self.tables.tables[table as usize];
-        if *complete {
-            self.return_answers(table, variables, 0..answers.len() as u32)
+        self.tables.calls_made += 1;
+        let Table { ref answers, complete, work, .. } = self.tables.tables[table as usize];
+        if complete {
+            let count = answers.len() as u32;
+            self.tables.charge_owner(work);
+            self.return_answers(table, variables, 0..count)
         } else if self.tables.in_task {
             self.await_answers(table, variables)
         } else {
@@ -73,6 +80,7 @@ impl Machine<'_> {
         if !plain
             || self.store.functor(self.continuation).id() != fixed::RECORD_ANSWER
             || self.pending() != Cell::NIL
+            || self.is_conditional()
         {
             return false;
         }
@@ -95,21 +103,21 @@ impl Machine<'_> {
     }
 
     fn await_answers(&mut self, table: TableId, variables: Cell) -> Position {
-        let [answers, trace] = [Special::Answers, Special::Trace].map(|special| self.store.special(special));
-        let state = [
-            variables,
-            self.continuation,
-            self.residue(),
-            answers,
-            trace,
-            self.store.special(Special::Slack),
-        ];
+        let mut state = [variables, self.continuation, self.residue()].to_vec();
+        state.extend(KEPT_BY_CONSUMERS.map(|special| self.store.special(special)));
         if self.freeze(&state, Permissions::Keep) {
             let tables = &mut self.tables;
             let (state, number) =
                 (tables.states.push(table, &tables.frozen.0), tables.consumers.len() as u32);
             let scheduled = !tables.tables[table as usize].answers.is_empty();
-            tables.consumers.push(Consumer { table, state, taken: 0, scheduled });
+            tables.consumers.push(Consumer {
+                table,
+                state,
+                taken: 0,
+                scheduled,
+                owner: tables.owner,
+                charged: 0.0,
+            });
             tables.tables[table as usize].consumers.push(number);
             tables.agenda.extend(scheduled.then_some(Task::Consume(number)));
         }
@@ -158,7 +166,8 @@ impl Machine<'_> {
     }
 
     fn return_answer(&mut self, table: TableId, variables: Cell, position: u32) -> Position {
-        let cells = self.tables.answers.get(self.tables.tables[table as usize].answers[position as usize]);
+        let answer = self.tables.tables[table as usize].answers[position as usize];
+        let cells = self.tables.answers.get(answer);
         let Some(mut next) = self.store.thaw(cells) else { return fixed::FAIL };
         self.charge(8 + cells.len() as i64);
         let memory = self.store.memory;
@@ -168,6 +177,9 @@ impl Machine<'_> {
         });
         if self.plan.options.trace {
             self.store.push_on(Special::Trace, memory.get(next + 1));
+        }
+        if self.tables.answers.owner(answer) & CONDITIONAL != 0 {
+            self.store.push_on(Special::Conditions, memory.get(next + 2));
         }
         Self::proceed_if(self.settle(unified) && self.post_residue(memory.get(next)))
     }

@@ -10,12 +10,17 @@ mod tasks;
 
 use std::collections::VecDeque;
 
-use self::blocks::{BlockId, Blocks};
+pub use self::blocks::{BlockId, Blocks};
 use super::plan::ProcedureId;
 use super::state::Machine;
 use super::store::{Cell, Frozen, Permissions};
 
 type TableId = u32;
+
+/// Added to the owner of an answer that ends with a lemma, which is then a condition of any proof that uses it.
+const CONDITIONAL: u32 = 1 << 31;
+/// A call costs about this many times more with a table than without.
+const TABLING_COST: f32 = 256.0;
 
 struct Table {
     procedure: ProcedureId,
@@ -26,6 +31,8 @@ struct Table {
     answers: Vec<BlockId>,
     consumers: Vec<u32>,
     complete: bool,
+    /// About how many calls it would have taken so far without tables.
+    work: f32,
 }
 
 /// A continuation that waits for a table's answers.
@@ -34,6 +41,9 @@ struct Consumer {
     state: BlockId,
     taken: u32,
     scheduled: bool,
+    owner: Option<TableId>,
+    /// How much of the table's work its owner has been charged.
+    charged: f32,
 }
 
 /// What has become of a variant of a call.
@@ -70,13 +80,34 @@ pub struct Tables {
     deferred: VecDeque<(TableId, BlockId)>,
     tasks_run: usize,
     pub in_task: bool,
-    frozen: Frozen,
-    variables: Vec<Cell>,
+    /// The table that the current task works for.
+    owner: Option<TableId>,
+    calls_made: u64,
+    most_work: f32,
+    /// The last terms frozen, and their variables.
+    pub frozen: Frozen,
+    pub variables: Vec<Cell>,
 }
 
 impl Tables {
     pub fn count(&self) -> usize {
         self.tables.len()
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.agenda.is_empty() && self.deferred.is_empty()
+    }
+
+    pub fn saves_work(&self) -> bool {
+        self.most_work > TABLING_COST * self.calls_made as f32
+    }
+
+    fn charge_owner(&mut self, work: f32) {
+        if let Some(owner) = self.owner.filter(|_| self.in_task) {
+            let total = &mut self.tables[owner as usize].work;
+            *total = (*total + work).min(f32::MAX);
+            self.most_work = self.most_work.max(*total);
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -91,7 +122,7 @@ impl Tables {
 
 impl Machine<'_> {
     /// Leaves the copy and its variables in the tables' buffers. False if the run has stopped.
-    fn freeze(&mut self, terms: &[Cell], permissions: Permissions) -> bool {
+    pub fn freeze(&mut self, terms: &[Cell], permissions: Permissions) -> bool {
         let steps =
             self.store.freeze(terms, permissions, &mut self.tables.frozen, &mut self.tables.variables);
         self.charge(16 + (4 * steps + self.tables.frozen.0.len()) as i64);

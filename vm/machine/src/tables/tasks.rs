@@ -1,5 +1,6 @@
 //! The agenda. A task runs on top of its driver's choice point, and ends by failing back to it.
 
+use super::calls::KEPT_BY_CONSUMERS;
 use super::{TableId, Tables, Task};
 use crate::code::{Position, Redo, fixed};
 use crate::plan::ProcedureId;
@@ -48,7 +49,9 @@ impl Machine<'_> {
     pub(super) fn run_task(&mut self) -> Option<Position> {
         let task = self.tables.next_task()?;
         self.tables.in_task = true;
-        for special in [Special::Pending, Special::Path, Special::Trace, Special::Answers] {
+        for special in
+            [Special::Pending, Special::Path, Special::Trace, Special::Answers, Special::Conditions]
+        {
             self.store.set_special(special, Cell::NIL);
         }
         self.store.set_special(Special::Slack, self.initial_slack());
@@ -78,16 +81,17 @@ impl Machine<'_> {
                     (consumer.table, self.tables.tables[consumer.table as usize].answers.len() as u32);
                 let range = std::mem::replace(&mut consumer.taken, count)..count;
                 consumer.scheduled = false;
-                let cells = self.tables.states.get(consumer.state);
+                let (state, work) = (consumer.state, self.tables.tables[table as usize].work);
+                let earlier = std::mem::replace(&mut consumer.charged, work);
+                self.tables.owner = consumer.owner;
+                self.tables.charge_owner(work - earlier);
+                let cells = self.tables.states.get(state);
                 let start = self.store.thaw(cells)?;
                 self.charge(8 + cells.len() as i64);
-                let [variables, continuation, residue, answers, trace, slack] =
-                    std::array::from_fn(|field| memory.at(start, field));
+                let [variables, continuation, residue] = std::array::from_fn(|field| memory.at(start, field));
                 self.continuation = continuation;
-                for (special, cell) in
-                    [(Special::Answers, answers), (Special::Trace, trace), (Special::Slack, slack)]
-                {
-                    self.store.set_special(special, cell);
+                for (field, special) in (3..).zip(KEPT_BY_CONSUMERS) {
+                    self.store.set_special(special, memory.at(start, field));
                 }
                 self.post_residue(residue).then(|| self.return_answers(table, variables, range))
             }
@@ -105,7 +109,7 @@ impl Machine<'_> {
     }
 
     fn solve_for(&mut self, table: TableId, procedure: ProcedureId, variables: Cell) -> Position {
-        self.continuation = Cell::NIL;
+        (self.continuation, self.tables.owner) = (Cell::NIL, Some(table));
         self.push_frame(fixed::RECORD_ANSWER, &[Cell::integer(table.into()), variables]);
         self.body(procedure)
     }

@@ -97,7 +97,7 @@ impl Machine<'_> {
         };
         let Known { worlds, fork, .. } = self.known_worlds(&certificate);
         let profile = self.certificates.profile(certificate.language).clone();
-        let generated = &self.plan.labels.generated;
+        let generated = &self.plan.layout.labels.generated;
         // A serial child is named only so that something below it can be.
         let labels = profile
             .descents

@@ -66,6 +66,17 @@ impl Machine<'_> {
         fixed::PROCEED
     }
 
+    /// Calls a goal for the world and each of its ancestors, unless seriality gives it or its name is open.
+    pub fn show_named_ancestry(&mut self, world: Cell) {
+        let mut next = self.store.memory.resolve(world);
+        while let Some((label, parent, name)) = self.store.child(next) {
+            if !self.plan.labels.serial.contains(&label) && !name.is_variable() {
+                self.push_frame(fixed::SHOW_CHILD, &[next, Cell::NIL]);
+            }
+            next = parent;
+        }
+    }
+
     fn depth(&mut self, world: Cell) -> Option<u32> {
         self.store.locate(world).ok().map(|shape| self.store.shapes[shape].depth)
     }

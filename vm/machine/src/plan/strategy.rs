@@ -1,9 +1,11 @@
-//! The ways of searching, and which of them a query gets.
+//! The ways of searching.
 
-use mmlp_runtime::clause::Goal;
+use mmlp_runtime::clause::{Goal, Predicate};
 
-use super::branch::OPEN_GOAL;
-use super::plan::{Plan, Planned};
+use super::analysis::{Effects, Planned};
+
+/// What a goal with variables adds to the depth.
+pub const OPEN_GOAL: i64 = 4;
 
 /// How calls of a procedure are run.
 #[derive(PartialEq, Eq)]
@@ -11,6 +13,8 @@ pub enum Control {
     Direct,
     Table,
     Branch,
+    /// The goal is a case, which the proof takes as a condition.
+    Assume,
 }
 
 /// How recursion that never looks at the branch is run.
@@ -69,7 +73,8 @@ impl Strategy {
     pub fn control(&self, planned: &Planned) -> Control {
         match self.recursion {
             _ if planned.goal == Goal::START => Control::Direct,
-            _ if !planned.pure => Control::Branch,
+            _ if planned.goal.predicate == Predicate::Case => Control::Assume,
+            _ if planned.effects.has(Effects::REDUCES) => Control::Branch,
             Recursion::DepthFirst if planned.needs_table => Control::Table,
             Recursion::Tabled if planned.recursive => Control::Table,
             Recursion::Bounded if planned.recursive => Control::Branch,
@@ -77,39 +82,17 @@ impl Strategy {
         }
     }
 
-    /// The first starts alone.
-    pub fn schedule(plan: &Plan) -> Vec<Strategy> {
-        let pure_recursion = || plan.procedures.iter().filter(|planned| planned.pure && planned.recursive);
-        let mut schedule = Vec::new();
-
-        if plan.horn || pure_recursion().next().is_some() {
-            schedule.push(Self::complete(Recursion::DepthFirst, if plan.horn { 256 } else { 16 }));
-        }
-        // Without new data or worlds every table is finite, and depth-first search is fair.
-        if plan.horn && pure_recursion().any(|planned| planned.computes || !plan.labels.all.is_empty()) {
-            schedule.push(Self::complete(Recursion::Tabled, 1));
-        }
+    /// Those that keep the branch, for a plan in which a proof may have cases. The first is complete.
+    pub fn by_cases() -> [Strategy; 4] {
         let bounded = Self::complete(Recursion::Bounded, 8);
-        if !plan.horn || !plan.labels.all.is_empty() && pure_recursion().next().is_some() {
-            schedule.push(bounded);
-        }
-        if !plan.horn {
-            let greedy =
-                Self { backtracking: Backtracking::Nothing, all_starts: false, restarts: false, ..bounded };
-            let backtracking = Backtracking::OtherClauses;
-            schedule.extend([
-                Self { reversed: true, weight: 6, ..greedy },
-                Self {
-                    backtracking,
-                    ground_depth: OPEN_GOAL / 2,
-                    reversed: true,
-                    all_starts: true,
-                    weight: 4,
-                    ..greedy
-                },
-                Self { ground_depth: 1, weight: 3, ..greedy },
-            ]);
-        }
-        schedule
+        let greedy =
+            Self { backtracking: Backtracking::Nothing, all_starts: false, restarts: false, ..bounded };
+        let (backtracking, ground_depth) = (Backtracking::OtherClauses, OPEN_GOAL / 2);
+        [
+            bounded,
+            Self { reversed: true, weight: 6, ..greedy },
+            Self { backtracking, ground_depth, reversed: true, all_starts: true, weight: 4, ..greedy },
+            Self { ground_depth: 1, weight: 3, ..greedy },
+        ]
     }
 }

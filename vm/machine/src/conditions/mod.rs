@@ -1,0 +1,16 @@
+//! Conditional answers. The definite search treats each head of a disjunction as possibly true, and what it
+//! proves on that footing becomes a propositional rule over cases. Only those rules are solved by cases.
+//!
+//! `record` makes the rules, `instantiate` grounds those that have variables, and `decide` draws the answers.
+
+mod decide;
+mod entailment;
+mod instantiate;
+mod ledger;
+mod probing;
+mod record;
+mod rules;
+mod support;
+
+pub use self::decide::Decided;
+pub use self::ledger::Conditionals;
