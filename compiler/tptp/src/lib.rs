@@ -70,6 +70,9 @@ pub fn read(
     let (arena, mut files) = (Bump::new(), Files::new(source, budget));
     let entries = files.entries(&arena)?;
     files.stop_on_errors()?;
+    if entries.is_empty() {
+        files.diagnostics.push(Diagnostic::warning("the problem has no formulas"));
+    }
     let logic = Logic::of(&entries, options, &mut files)?;
 
     let mut signature = Signature::default();

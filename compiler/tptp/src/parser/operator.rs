@@ -79,8 +79,14 @@ impl<'a> Parser<'a, '_> {
         let Some((force, reading)) = named_operator(name.text) else {
             return Err(name.span.unsupported(format!("the connective `{}`", name.text)));
         };
-        let index = if self.eat("(")? { self.marked_index(")")? } else { None };
-        self.expect("}")?;
+        let index = if self.eat("(")? {
+            let index = self.marked_index(")")?;
+            self.expect("}").map(|()| index)?
+        } else if self.eat(":")? || self.token == Token::Symbol("#") {
+            self.marked_index("}")?
+        } else {
+            self.expect("}").map(|()| None)?
+        };
         Ok(Operator { span, force, reading, index })
     }
 

@@ -163,6 +163,9 @@ fn what_is_guessed_or_ignored_gets_a_warning() {
         );
         read.unwrap().1.iter().map(one_line).collect::<String>()
     };
+    let empty =
+        crate::read(&Source::from_text("a.p", "").unwrap(), &ReadOptions::default(), &Budget::unlimited());
+    assert_eq!(empty.unwrap().1.iter().map(one_line).collect::<String>(), "the problem has no formulas\n");
     let (k, formula) = ("$modalities == $modal_system_K", "tff(c, conjecture, ! [X] : [.] p(X, a)).");
     assert_eq!(warnings(k, "tff(c, conjecture, [.] p)."), "");
     assert_eq!(warnings(&format!("{k}, $domains == $varying, $terms == $local"), formula), "");

@@ -168,6 +168,7 @@ fn first_order_thf_reads_as_tff() {
                tff(b, axiom, ? [X: s] : ({$dia(#1)} @ (~ p(X, a)) & {$box(#1)} @ (p(X, a)))).";
     assert_eq!(encoded(thf, "K", "varying"), encoded(tff, "K", "varying"));
     let plain = |text: &str| encoded(text, "K", "");
+    assert_eq!(plain("thf(a, axiom, {$box:#a} @ ({$dia#b} @ p))."), plain("tff(a, axiom, [#a] <#b> p)."));
     assert_eq!(
         plain("thf(a, axiom, $box @ ($dia @ (p = $true)))."),
         plain("tff(a, axiom, [.] <.> (p <=> $true)).")
