@@ -23,13 +23,13 @@ impl Input {
     /// Opens one object, or any number of sources.
     pub fn open(paths: &[impl AsRef<Path>], budget: &Budget) -> Result<Self, ReadError> {
         match paths {
-            [path] => open_either(path.as_ref(), budget),
+            [path] if !is_standard_input(path.as_ref()) => open_either(path.as_ref(), budget),
             _ => Self::sources(paths),
         }
     }
 
     pub fn sources(paths: &[impl AsRef<Path>]) -> Result<Self, ReadError> {
-        Ok(Self::Sources(paths.iter().map(Source::open).collect::<Result<_, _>>()?))
+        Ok(Self::Sources(paths.iter().map(|path| source(path.as_ref())).collect::<Result<_, _>>()?))
     }
 
     /// The formulas, with no code made for them.
@@ -97,6 +97,21 @@ pub fn object(name: &str, input: &mut dyn Read, length: u64, budget: &Budget) ->
         Stored::Current(object) => object,
         Stored::Outdated(theory) => Box::new(compile(*theory, budget)?),
     }))
+}
+
+fn is_standard_input(path: &Path) -> bool {
+    path == Path::new(mmlp_tptp::STANDARD_INPUT)
+}
+
+/// Standard input names its other files from the working folder.
+fn source(path: &Path) -> Result<Source, Diagnostic> {
+    if !is_standard_input(path) {
+        return Source::open(path);
+    }
+    let mut bytes = Vec::new();
+    let read = io::stdin().take(SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes);
+    read.map_err(|error| Diagnostic::error(format!("cannot read standard input: {error}")))?;
+    Ok(Source::from_bytes(mmlp_tptp::STANDARD_INPUT, bytes)?.with_path(path))
 }
 
 fn open_either(path: &Path, budget: &Budget) -> Result<Input, ReadError> {

@@ -38,6 +38,8 @@ pub struct Theory {
     pub selecting: BTreeSet<(Name, u16)>,
     /// Predicates that get a table of rows in this context, however few their facts, because those change.
     pub changeable: BTreeSet<(Name, u16, Option<Name>)>,
+    /// The priority, kind and name of each `:- op`, in order. Queries are read with them.
+    pub operators: Vec<(u16, String, String)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, serde::Serialize, serde::Deserialize)]

@@ -1,5 +1,6 @@
 //! What reading and printing must agree on: the letters of a name, the keywords and the term operators.
 
+use mmlp_runtime::name::Name;
 use unicode_normalization::char::is_combining_mark;
 
 pub fn starts_variable(character: char) -> bool {
@@ -95,4 +96,19 @@ impl Operator {
             200, 199, 200 => "^";
         }
     }
+}
+
+/// Inside `|=`, where every other modality but `*` is held as a term, this one marks an announcement. Its body
+/// is a conjunction of what is announced and what is then true.
+pub const ANNOUNCEMENT: Name = Name::NIL;
+
+/// The names of the predicates that stand for `State |= F`, and for the states that outlast an announcement,
+/// start with these. F follows, with `{1}` for the first variable and `{{` for a brace, and then ` %` and a number.
+pub const CHECK: &str = "|= ";
+pub const SURVIVAL: &str = "|=! ";
+
+/// Whether the reader made this predicate for shorthand.
+pub fn is_generated(predicate: &str) -> bool {
+    let numbered = |(_, number): (&str, &str)| number.parse::<u32>().is_ok();
+    predicate.rsplit_once(" %").is_some_and(numbered)
 }

@@ -71,8 +71,17 @@ pub(crate) fn require(condition: bool, fault: &'static str) -> Checked {
 impl Object {
     /// The theory's syntax must be a single layer.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Theory { syntax, module, statements, files, conjecture, tabled, selecting, changeable } =
-            &self.theory;
+        let Theory {
+            syntax,
+            module,
+            statements,
+            files,
+            conjecture,
+            tabled,
+            selecting,
+            changeable,
+            operators,
+        } = &self.theory;
         assert_eq!(syntax.name_count(), syntax.names.len(), "a program's syntax has one layer");
         let mut sections = Writer::new(out)?;
         sections.array(syntax.names.text.as_bytes())?;
@@ -88,7 +97,7 @@ impl Object {
             files,
             conjecture,
             module,
-            (tabled, selecting, changeable),
+            (tabled, selecting, changeable, operators),
             &syntax.questions,
             &self.automata,
         ))?;
@@ -140,7 +149,7 @@ impl Object {
             checked.and_then(|()| modal::verify_module(&theory)).map_err(LoadError::Damaged)?;
             return Ok(Stored::Outdated(Box::new(theory)));
         }
-        let (files, conjecture, module, (tabled, selecting, changeable), questions, automata) =
+        let (files, conjecture, module, (tabled, selecting, changeable, operators), questions, automata) =
             sections::decode(&description)?;
         syntax.questions = questions;
         let theory = Theory {
@@ -152,6 +161,7 @@ impl Object {
             tabled,
             selecting,
             changeable,
+            operators,
         };
         let object = Object { theory, automata, program: Program { rows, ..sections::decode(&code)? } };
         object.verify().map_err(LoadError::Damaged)?;

@@ -1,10 +1,12 @@
 //! Walks each statement whole, and checks what a reader guarantees of it.
 
-use super::shapes::is_formula;
+use super::shapes::{is_formula, is_term};
 use super::{Checked, require};
-use crate::formula::{Formula, FormulaId};
+use crate::formula::{Builtin, Formula, FormulaId};
+use crate::name::Name;
+use crate::question::Question;
 use crate::syntax::Syntax;
-use crate::term::{TermId, Variable};
+use crate::term::{Term, TermId, Variable};
 use crate::theory::Theory;
 
 /// Written out in full, the statements may be this many times their stored size, and a little more.
@@ -47,6 +49,8 @@ struct Walk<'a> {
     binders: Vec<Binder>,
     /// By formula record: whether it is a modal formula that has been met.
     met: Vec<bool>,
+    /// How many questions may be asked. A question asks only earlier ones, which rules out cycles.
+    questions: u32,
     steps: Vec<Step>,
     terms: Vec<TermId>,
 }
@@ -65,9 +69,18 @@ pub fn verify(theory: &Theory) -> Checked {
         allowance: allowance(theory),
         binders: vec![Binder::NotMet; counts.variables as usize],
         met: vec![false; counts.formulas as usize],
+        questions: 0,
         steps: Vec::new(),
         terms: Vec::new(),
     };
+    for question in &syntax.questions {
+        walk.question(question)?;
+        walk.questions += 1;
+    }
+    let declared = theory.tabled.iter().chain(&theory.selecting).map(|predicate| predicate.0);
+    let mut declared =
+        declared.chain(theory.changeable.iter().flat_map(|table| table.2.into_iter().chain([table.0])));
+    require(declared.all(|name| name.0 < counts.names), "a declared predicate has no name")?;
     for statement in &theory.statements {
         require(usize::from(statement.file) < theory.files.len(), "a statement has no file")?;
         require(is_formula(statement.formula.0, &counts), "a statement has no formula")?;
@@ -80,6 +93,37 @@ pub fn verify(theory: &Theory) -> Checked {
 }
 
 impl Walk<'_> {
+    fn question(&mut self, question: &Question) -> Checked {
+        let counts = self.syntax.counts();
+        let whole = is_formula(question.goal.0, &counts) && is_term(question.template.0, &counts);
+        require(whole, "a question is malformed")?;
+        let own = || question.parameters.iter().chain(&question.locals).map(|variable| variable.0 as usize);
+        for variable in own() {
+            let binder = self.binders.get_mut(variable).ok_or("a question is malformed")?;
+            require(std::mem::replace(binder, Binder::Open) == Binder::NotMet, "a variable is bound twice")?;
+        }
+        self.closed(question.goal, Polarity::Asked).and_then(|()| self.term(question.template))?;
+        own().for_each(|variable| self.binders[variable] = Binder::Closed);
+        Ok(())
+    }
+
+    /// A library built-in or a question has a whole list of its arguments.
+    fn arguments(&self, builtin: Builtin, mut list: TermId) -> Checked {
+        let count = match builtin {
+            Builtin::Library(library) => library.functor().1,
+            Builtin::Question(id) if id.0 < self.questions => self.syntax.question(id).parameters.len(),
+            Builtin::Question(_) => return Err("a question asks itself"),
+            _ => return Ok(()),
+        };
+        for _ in 0..count {
+            let Term::Apply(Name::CONS, &[_, tail]) = self.syntax.term(list) else {
+                return Err("a built-in has too few arguments");
+            };
+            list = tail;
+        }
+        require(list == TermId::constant(Name::NIL), "a built-in has too many arguments")
+    }
+
     fn closed(&mut self, root: FormulaId, polarity: Polarity) -> Checked {
         self.enter(root, polarity)?;
         while let Some(step) = self.steps.pop() {
@@ -96,7 +140,8 @@ impl Walk<'_> {
         let formula = self.syntax.formula(id);
         match formula {
             Formula::Atom(atom) => return self.term(atom),
-            Formula::Builtin(_, left, right) => {
+            Formula::Builtin(builtin, left, right) => {
+                self.arguments(builtin, left)?;
                 require(polarity == Polarity::Asked, "a built-in is stated")?;
                 return self.term(left).and_then(|()| self.term(right));
             }

@@ -53,7 +53,7 @@ fn each_record(records: &Records, fault: &'static str, sound: impl Fn(u32, u32, 
     require(start == records.operands.len(), fault)
 }
 
-fn is_term(word: u32, counts: &Counts) -> bool {
+pub fn is_term(word: u32, counts: &Counts) -> bool {
     let payload = TermId(word).payload();
     match TermId(word).tag() {
         TermId::CONSTANT => payload < counts.names,

@@ -1,15 +1,11 @@
 //! The wording of the warnings, with the nearest name where one may have been mistyped.
 
-use std::collections::HashMap;
-use std::sync::LazyLock;
-
 use mmlp_runtime::name::Name;
 use mmlp_runtime::syntax::Syntax;
 
-use super::shown_name;
-use super::usage::{Predicate, heads};
+use super::usage::Predicate;
 use crate::diagnostic::{Diagnostic, clipped};
-use crate::{print, read};
+use crate::print;
 
 /// Bounds the work for one message, however many names a program has.
 const MOST_CANDIDATES: usize = 20_000;
@@ -25,15 +21,20 @@ pub fn nearest<'a, T: Ord>(wanted: &str, candidates: impl Iterator<Item = (&'a s
     distances.min().filter(|nearest| nearest.0 <= slips).map(|nearest| nearest.1)
 }
 
-/// The module of each library predicate, by `name/arity`.
-static LIBRARY: LazyLock<HashMap<String, &str>> = LazyLock::new(|| {
-    let mut modules = HashMap::new();
-    for (module, theory) in read::library_modules() {
-        let defined = theory.statements.iter().flat_map(|statement| heads(&theory.syntax, statement.formula));
-        modules.extend(defined.map(|predicate| (predicate.shown(&theory.syntax), module)));
-    }
-    modules
-});
+/// The library modules whose predicates have fixed names, with those predicates.
+pub(crate) const LIBRARY: [(&str, &str); 3] = [
+    (
+        "lists",
+        "member/2 nonmember/2 append/3 select/3 last/2 same_length/2 subset/2 is_set/1 delete/3 length/2 \
+         nth0/3 nth1/3 reverse/2 permutation/2 sum_list/2 max_list/2 min_list/2 sort_integers/2",
+    ),
+    ("integers", "between/3 numlist/3 succ/2 plus/3"),
+    (
+        "pairs",
+        "pairs_keys_values/3 pairs_keys/2 pairs_values/2 get_value/3 put_value/4 delete_key/3 \
+         sort_by_key/2",
+    ),
+];
 
 pub fn never_stated(
     syntax: &Syntax,
@@ -45,7 +46,7 @@ pub fn never_stated(
     let others = stated.filter(|&other| other != predicate);
     let candidates =
         others.map(|other| (syntax.text(other.name), (other.arity.abs_diff(predicate.arity), other)));
-    if let Some(module) = LIBRARY.get(&shown) {
+    if let Some((module, _)) = LIBRARY.iter().find(|module| module.1.split(' ').any(|found| found == shown)) {
         warning.with_help(format!("the library has it: add `:- use {module}.` to the program"))
     } else if shown == "fail/0" {
         warning.with_help("write `false` for a goal that never holds")
@@ -62,7 +63,7 @@ pub fn never_denied(syntax: &Syntax, predicate: Predicate) -> Diagnostic {
         predicate.shown(syntax)
     ))
     .with_help(
-        "what cannot be proved is not thereby false; state it with a fact or rule whose head is `not ...`",
+        "what cannot be proved is not thereby false; write `\\+` for \"does not follow\", or state it with a head `not ...`",
     )
 }
 
@@ -74,7 +75,7 @@ pub fn unknown_modality(syntax: &Syntax, modality: Name, stated: impl Iterator<I
     let shown = shown_modality(syntax, modality);
     let warning = Diagnostic::warning(format!("the modality `{shown}` is asked about, but never stated"));
     match nearest(syntax.text(modality), stated.map(|other| (syntax.text(other), other))) {
-        Some(other) => warning.with_help(format!("did you mean `{}`?", shown_name(syntax, other))),
+        Some(other) => warning.with_help(format!("did you mean `{}`?", shown_modality(syntax, other))),
         None => warning,
     }
 }

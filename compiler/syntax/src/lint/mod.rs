@@ -12,22 +12,18 @@ use mmlp_runtime::name::Name;
 use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::theory::{Query, Statement, Theory};
 
-use crate::diagnostic::{Diagnostic, Diagnostics, Severity, clipped};
-use crate::print;
+use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
+use crate::notation::is_generated;
 pub(crate) use messages::nearest;
-pub(crate) use prolog::prolog_builtin_in;
+pub(crate) use prolog::{mentions, prolog_builtin_in};
 use usage::{Goal, Usage};
-pub(crate) use usage::{Predicate, heads};
+pub(crate) use usage::{Predicate, heads, predicates};
 
 /// A message about a name in a statement, for the reader to place in the source.
 pub(crate) struct Finding {
     pub statement: usize,
     pub name: Name,
     pub diagnostic: Diagnostic,
-}
-
-fn shown_name(syntax: &Syntax, name: Name) -> String {
-    clipped(&print::name(syntax.text(name)), 60)
 }
 
 impl Usage {
@@ -67,7 +63,7 @@ pub(crate) fn lint_program(
     let (syntax, usage) = (&*theory.syntax, Usage::of_theory(theory, budget)?);
     let mut reported = dynamic.clone();
     let mut about = |predicate: Predicate, statement, severity, message: &dyn Fn() -> Diagnostic| {
-        if reported.insert(predicate) {
+        if !is_generated(syntax.text(predicate.name)) && reported.insert(predicate) {
             report(severity, &|| Finding { statement, name: predicate.name, diagnostic: message() });
         }
     };
@@ -106,9 +102,7 @@ pub(crate) fn lint_program(
             }
         }
     }
-    for &(name, statement) in
-        usage.asked_modalities.iter().filter(|asked| !usage.stated_modalities.contains(&asked.0))
-    {
+    for &(name, statement) in usage.asked_modalities.iter().filter(|asked| !usage.states_modality(asked.0)) {
         let message = || messages::unknown_modality(syntax, name, usage.stated_modalities.iter().copied());
         report(Severity::Warning, &|| Finding { statement, name, diagnostic: message() });
     }
@@ -138,7 +132,7 @@ impl QueryLinter {
         let (mut warnings, mut reported, mut inside) = (Diagnostics::default(), IdSet::default(), Vec::new());
         let mut warn = |message: &dyn Fn() -> Diagnostic| warnings.push_with(Severity::Warning, message);
         for &(modality, _) in &own.asked_modalities {
-            if ![program, &own].iter().any(|usage| usage.stated_modalities.contains(&modality)) {
+            if ![program, &own].iter().any(|usage| usage.states_modality(modality)) {
                 warn(&|| {
                     messages::unknown_modality(syntax, modality, program.stated_modalities.iter().copied())
                 });

@@ -1,11 +1,10 @@
 //! Prolog's built-in predicates that have no logical meaning, and so would silently fail here.
 
-use mmlp_runtime::formula::{Formula, FormulaId};
 use mmlp_runtime::name::Name;
 use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::theory::{Query, Theory};
 
-use super::usage::{Predicate, Usage};
+use super::usage::{Predicate, Usage, predicates};
 use crate::diagnostic::Diagnostic;
 
 fn advice(name: &str, arity: u32) -> Option<&'static str> {
@@ -24,16 +23,14 @@ fn advice(name: &str, arity: u32) -> Option<&'static str> {
         | ("open", 3 | 4) => {
             "there is no input or output; pass the value back in an argument, and the answer shows it"
         }
-        ("findall", 3 | 4) | ("bagof" | "setof" | "aggregate_all", 3) => {
-            "ask the goal as a query to get all its answers, or state the collection as a list"
+        ("findall", 4) | ("bagof" | "setof", 3) => {
+            "write `findall(T, Goal, List)`, which sorts, or `aggregate_all(set(T), Goal, Set)`, which also drops repeats"
         }
-        ("forall", 2) => "write `forall x. Condition -> Goal` for a general proof, or recurse over a list",
-        ("once" | "ignore", 1) => "ask the goal itself; `--limit 1` stops at the first answer",
-        ("call", 1..=8)
-        | ("maplist", 2..=7)
-        | ("foldl", 4..=6)
-        | ("include" | "exclude", 3)
-        | ("phrase", 2 | 3) => "a term cannot be run as a goal; write the goal, or the recursion, out",
+        ("forall", 2) => {
+            "write `\\+ (Condition, \\+ Goal)`, or `forall x. Condition -> Goal` for a general proof"
+        }
+        ("once", 1) => "ask the goal itself; `--limit 1` stops at the first answer",
+        ("ignore", 1) => "write `(Goal -> Then ; Else)`",
         ("catch", 3) | ("throw", 1) => "there are no exceptions; pass the outcome back in an argument",
         ("var" | "nonvar" | "ground", 1) | ("copy_term", 2) => {
             "goals cannot depend on what is bound; built-ins wait for their arguments, so no test is needed"
@@ -41,17 +38,15 @@ fn advice(name: &str, arity: u32) -> Option<&'static str> {
         ("atom" | "atomic" | "number" | "integer" | "float" | "compound" | "callable" | "is_list", 1) => {
             "there are no type tests; mark each kind of term with a function, such as `num(3)`"
         }
-        ("functor" | "arg" | "atom_concat", 3)
-        | (
-            "clause" | "atom_codes" | "atom_chars" | "atom_length" | "atom_number" | "number_codes"
-            | "char_code",
-            2,
-        )
-        | ("sub_atom", 5) => "names and terms cannot be taken apart; write a clause for each form",
-        ("dif", 2) => "write `X \\= Y`, which waits for its arguments",
+        ("functor" | "arg", 3) | ("clause", 2) => {
+            "a term cannot be taken apart by name; write a clause for each form"
+        }
+        ("atom_chars" | "number_codes" | "char_code", 2) => {
+            "see `atom_codes/2`, `atom_number/2` and `sub_atom/5`"
+        }
         ("unify_with_occurs_check", 2) => "write `X = Y`, which has the occurs check",
-        ("compare", 3) | ("sort" | "msort" | "keysort", 2) | ("sort", 4) | ("predsort", 3) => {
-            "only integers have an order; see `sort_integers` in `lists` and `sort_by_key` in `pairs`"
+        ("keysort", 2) | ("sort", 4) | ("predsort", 3) => {
+            "see `sort/2`, `msort/2`, and `sort_by_key` in `pairs`"
         }
         _ => return None,
     })
@@ -68,11 +63,14 @@ pub fn refusal(syntax: &Syntax, predicate: Predicate) -> Diagnostic {
     advice(syntax.text(predicate.name), predicate.arity).into_iter().fold(error, Diagnostic::with_help)
 }
 
-fn predicates(syntax: &Syntax, root: FormulaId) -> impl Iterator<Item = Predicate> {
-    syntax.subformulas(root).filter_map(|(_, formula)| match formula {
-        Formula::Atom(atom) => Some(Predicate::of(syntax, atom)),
-        _ => None,
-    })
+/// Whether the predicate occurs anywhere in the program.
+pub fn mentions(theory: &Theory, predicate: Predicate) -> bool {
+    let syntax = &theory.syntax;
+    predicate.name.0 < syntax.name_count()
+        && theory
+            .statements
+            .iter()
+            .any(|statement| predicates(syntax, statement.formula).any(|p| p == predicate))
 }
 
 /// The first of these that the query asks for and nothing states, with its error.
@@ -80,15 +78,9 @@ pub fn prolog_builtin_in(theory: &Theory, query: &Query) -> Option<(Name, Diagno
     let syntax = &query.syntax;
     predicates(syntax, query.formula).find(|&predicate| is_builtin(syntax, predicate))?;
     let own = Usage::of_query(query);
-    let in_program = |predicate: Predicate| {
-        predicate.name.0 < theory.syntax.name_count()
-            && theory
-                .statements
-                .iter()
-                .any(|statement| predicates(syntax, statement.formula).any(|p| p == predicate))
+    let undefined = |&goal: &Predicate| {
+        is_builtin(syntax, goal) && !own.stated.contains_key(&goal) && !mentions(theory, goal)
     };
-    let undefined =
-        |&goal: &Predicate| is_builtin(syntax, goal) && !own.stated.contains_key(&goal) && !in_program(goal);
     let found = own
         .goals
         .iter()

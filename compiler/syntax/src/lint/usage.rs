@@ -1,11 +1,15 @@
 //! What a set of formulas states, and what it asks for.
 
-use mmlp_runtime::formula::{Formula, FormulaId};
+use mmlp_runtime::builtin::QuestionId;
+use mmlp_runtime::formula::{Builtin, Formula, FormulaId};
 use mmlp_runtime::module::{Module, Scheme};
 use mmlp_runtime::name::Name;
 use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::term::{Term, TermId};
 use mmlp_runtime::{IdMap, IdSet};
+
+use crate::diagnostic::clipped;
+use crate::print;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct Predicate {
@@ -21,7 +25,7 @@ impl Predicate {
 
     /// As `name/arity`.
     pub fn shown(self, syntax: &Syntax) -> String {
-        format!("{}/{}", super::shown_name(syntax, self.name), self.arity)
+        format!("{}/{}", clipped(&print::name(syntax.text(self.name)), 60), self.arity)
     }
 }
 
@@ -36,10 +40,28 @@ pub fn heads(syntax: &Syntax, root: FormulaId) -> impl Iterator<Item = Predicate
                 | Formula::Exists(_, head)
                 | Formula::Box(_, head)
                 | Formula::Diamond(_, head)
+                | Formula::BoxOf(_, head)
+                | Formula::DiamondOf(_, head)
                 | Formula::Implies(_, head) => next = Some(head),
                 Formula::Iff(defined, _) if is_general_atom(syntax, defined) => next = Some(defined),
                 Formula::And(parts) => pending.extend(parts),
                 _ => {}
+            }
+        }
+    })
+}
+
+/// The predicates of the formula's atoms, those in its questions too.
+pub fn predicates(syntax: &Syntax, root: FormulaId) -> impl Iterator<Item = Predicate> + use<'_> {
+    let (mut pending, mut seen) = (vec![root], IdSet::default());
+    std::iter::from_fn(move || {
+        loop {
+            match syntax.formula(pending.pop()?) {
+                Formula::Atom(atom) => return Some(Predicate::of(syntax, atom)),
+                Formula::Builtin(Builtin::Question(id), ..) if seen.insert(id) => {
+                    pending.push(syntax.question(id).goal)
+                }
+                formula => pending.extend(formula.parts()),
             }
         }
     })
@@ -80,7 +102,10 @@ pub struct Usage {
     /// For a predicate stated inside a modality, positions in `bodies`: the goals of its rules there.
     pub rules_inside: IdMap<Predicate, Vec<usize>>,
     pub bodies: Vec<Vec<Predicate>>,
+    /// Whether some stated modality has variables, and so may be any.
+    states_any_modality: bool,
     reflexive: IdSet<Name>,
+    seen_questions: IdSet<QuestionId>,
     seen_goals: IdSet<Goal>,
     seen_modalities: IdSet<Name>,
     pending: Vec<(FormulaId, Context)>,
@@ -109,6 +134,10 @@ impl Usage {
             stated_modalities: module.modalities().into_iter().chain([Name::EVERYWHERE]).collect(),
             ..Self::default()
         }
+    }
+
+    pub fn states_modality(&self, modality: Name) -> bool {
+        self.states_any_modality || self.stated_modalities.contains(&modality)
     }
 
     pub fn add_statement(&mut self, syntax: &Syntax, formula: FormulaId, statement: usize) {
@@ -143,6 +172,14 @@ impl Usage {
                 Formula::Box(modality, _) | Formula::Diamond(modality, _) => {
                     let is_box = matches!(formula, Formula::Box(..)) != context.negated;
                     self.enter(modality, is_box, statement, &mut context);
+                }
+                Formula::BoxOf(..) | Formula::DiamondOf(..) => {
+                    self.states_any_modality |= !context.asked;
+                    context = Context { inside: true, boxed: None, ..context };
+                }
+                Formula::Builtin(Builtin::Question(id), ..) if self.seen_questions.insert(id) => {
+                    self.pending
+                        .push((syntax.question(id).goal, Context { asked: true, ..Context::default() }));
                 }
                 _ => {}
             }

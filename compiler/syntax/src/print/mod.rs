@@ -3,8 +3,12 @@
 
 mod formula;
 mod name;
+mod shorthand;
 mod term;
 
+pub use crate::diagnostic::is_inert;
+pub(crate) use formula::model_formula;
 pub use formula::{formula, formula_with};
-pub use name::{is_inert, modality, name, predicate};
-pub use term::{Piece, pieces, term, write_term};
+pub use name::{name, predicate};
+pub use shorthand::checked_formula;
+pub use term::{Piece, modality, pieces, term, write_term};

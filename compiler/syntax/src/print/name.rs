@@ -6,18 +6,9 @@ use std::fmt::Write;
 use unicode_normalization::char::is_combining_mark;
 use unicode_normalization::is_nfc;
 
+use crate::diagnostic::is_inert;
 use crate::notation::{Keyword, continues_word, starts_variable, starts_word};
 use crate::source::UNDECODABLE;
-
-/// Whether a terminal simply shows the character: it is no control, line break, unusual space or change
-/// of direction.
-pub fn is_inert(character: char) -> bool {
-    let hidden = matches!(
-        character,
-        '\u{ad}' | '\u{61c}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}'
-    ) || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{e0000}'..='\u{e007f}');
-    character == ' ' || !(hidden || character.is_control() || character.is_whitespace())
-}
 
 /// Whether the text is one token, as a name or as a variable.
 pub(super) fn is_word(text: &str) -> bool {
@@ -36,17 +27,6 @@ pub fn name(text: &str) -> Cow<'_, str> {
 /// A name where a formula starts, where keywords need quotes too.
 pub fn predicate(text: &str) -> Cow<'_, str> {
     if matches!(text, "[]" | "is") || Keyword::of(text).is_some() { quoted(text).into() } else { name(text) }
-}
-
-/// What goes between the brackets of `box[...]`.
-pub fn modality(text: &str) -> Cow<'_, str> {
-    let number =
-        text.len() <= 18 && text.starts_with(|c| c != '0') && text.bytes().all(|b| b.is_ascii_digit());
-    match text {
-        "[]" => quoted(text).into(),
-        _ if number || text == "*" => text.into(),
-        _ => name(text),
-    }
 }
 
 pub(super) fn quoted(text: &str) -> String {

@@ -1,7 +1,9 @@
 //! Terms, printed from a stream in prefix order without recursion.
 
+use std::borrow::Cow;
 use std::fmt::{self, Write};
 
+use mmlp_runtime::modality::{self, Part};
 use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::term::{Term, TermId};
 
@@ -36,6 +38,20 @@ pub fn term(syntax: &Syntax, term: TermId) -> String {
     let mut text = String::new();
     write_term(&mut text, &mut pieces(syntax, term)).expect("the term is whole");
     text
+}
+
+/// What goes between the brackets of `box[...]`, given the text of the modality's name.
+pub fn modality(text: &str) -> Cow<'_, str> {
+    if text == "*" {
+        return text.into();
+    }
+    let mut pieces = modality::parts(text).into_iter().map(|part| match part {
+        Part::Integer(value) => Piece::Integer(value),
+        Part::Apply(name, arity) => Piece::Apply(name, arity as u32),
+    });
+    let mut shown = String::new();
+    write_avoiding(&mut shown, &mut pieces, Step::Operand(ARGUMENT), &|_| false).expect("the term is whole");
+    shown.into()
 }
 
 /// Takes exactly one term from `pieces`, and writes it so that it may follow `X = `.

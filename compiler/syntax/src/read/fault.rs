@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use mmlp_runtime::budget::Exhausted;
+use mmlp_runtime::limits::{MAX_INTEGER, MIN_INTEGER};
 
-use super::ReadError;
+use super::error::ReadError;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::source::Source;
 
@@ -37,8 +38,8 @@ impl Span {
 #[derive(Debug)]
 pub struct Fault {
     pub span: Span,
-    message: String,
-    help: Option<String>,
+    pub message: String,
+    pub help: Option<String>,
 }
 
 impl Fault {
@@ -94,4 +95,10 @@ pub fn within(count: usize, limit: usize, span: Span, name: &str, unit: &str) ->
 #[inline]
 pub fn within_nesting(depth: usize, span: Span) -> Step<()> {
     within(depth, mmlp_runtime::limits::NESTING, span, "nesting", "levels")
+}
+
+pub fn integer(value: i128, span: Span) -> Step<i64> {
+    let within = i64::try_from(value).ok().filter(|value| (MIN_INTEGER..=MAX_INTEGER).contains(value));
+    let outside = || span.fault(format!("this is outside the integer range, {MIN_INTEGER} to {MAX_INTEGER}"));
+    within.ok_or_else(|| outside().into())
 }

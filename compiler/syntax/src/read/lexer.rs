@@ -17,6 +17,8 @@ pub enum Kind {
     Name,
     Variable,
     Quoted,
+    /// Text in double quotes.
+    String,
     /// Saturates, far outside the range of integers.
     Integer(u64),
     /// An operator or connective, in its ASCII spelling.
@@ -35,7 +37,6 @@ pub enum Flaw {
     OpenComment,
     OpenQuote,
     BadEscape,
-    String,
     Float,
 }
 
@@ -46,10 +47,10 @@ pub struct Token {
 }
 
 /// Longer symbols come before their beginnings. Some are here only so that they can be advised against.
-const SYMBOLS: [&str; 42] = [
+const SYMBOLS: [&str; 43] = [
     ":-", "<->", "-->", "->", "=<", ">=", "=:=", "=\\=", "=..", "=>", "==", "=", "\\==", "\\=", "\\+", "\\/",
     "<=>", "<=", "<<", "<", ">>", ">", "+", "-", "*->", "**", "*", "//", "/\\", "/", ";", ":", "^", "?-",
-    "@=<", "@>=", "@<", "@>", "!=", "&&", "||", "\\",
+    "@=<", "@>=", "@<", "@>", "!=", "&&", "||", "|=", "\\",
 ];
 
 type Lexed<'a, T> = IResult<&'a str, T, ()>;
@@ -65,8 +66,7 @@ pub fn token_at(text: &str, offset: u32) -> Token {
         Some(first) => {
             let lexed = match first {
                 '0'..='9' => number(input),
-                '\'' => quoted(input),
-                '"' => string(input),
+                '\'' | '"' => quoted(input, first),
                 _ if starts_word(first) => word(input, first),
                 _ => symbol(input),
             };
@@ -134,6 +134,7 @@ fn symbol(input: &str) -> Lexed<'_, Kind> {
     let single = |character| match character {
         '|' | '!' => Some(Kind::Mark(character)),
         '→' => Some(Kind::Symbol("->")),
+        '⊨' => Some(Kind::Symbol("|=")),
         '↔' => Some(Kind::Symbol("<->")),
         '&' | '∧' => Some(Kind::Keyword(Keyword::And)),
         '∨' => Some(Kind::Keyword(Keyword::Or)),
@@ -149,9 +150,17 @@ fn symbol(input: &str) -> Lexed<'_, Kind> {
     map_opt(anychar, single).parse(input)
 }
 
-fn string(input: &str) -> Lexed<'_, Kind> {
-    value(Kind::Flaw(Flaw::String), (char('"'), take_till(|c| matches!(c, '"' | '\n')), opt(char('"'))))
-        .parse(input)
+/// The longest run of Prolog's symbol characters at `offset`, short of a comment or a full stop.
+pub fn symbol_run(text: &str, offset: u32) -> &str {
+    let input = &text[offset as usize..];
+    let rest = input.trim_start_matches(|character| "+-*/\\^<>=~:.?@#&$".contains(character));
+    let run = &input[..input.len() - rest.len()];
+    match run.split_once("/*") {
+        Some((before, _)) => before,
+        None if rest.starts_with(|next: char| next != '%' && !next.is_whitespace()) => run,
+        None if run.ends_with("..") => run,
+        None => run.strip_suffix('.').unwrap_or(run),
+    }
 }
 
 /// Prolog's escapes.
@@ -176,36 +185,37 @@ enum Fragment<'a> {
     Escaped(char),
 }
 
-fn fragment(input: &str) -> Lexed<'_, Fragment<'_>> {
+fn fragment(input: &str, quote: char) -> Lexed<'_, Fragment<'_>> {
     alt((
-        take_while1(|c| !matches!(c, '\'' | '\\' | '\n' | UNDECODABLE)).map(Fragment::Plain),
-        value(Fragment::Escaped('\''), tag("''")),
+        take_while1(|c| c != quote && !matches!(c, '\\' | '\n' | UNDECODABLE)).map(Fragment::Plain),
+        value(Fragment::Escaped(quote), (char(quote), char(quote))),
         value(Fragment::Plain(""), tag("\\\n")),
         escape.map(Fragment::Escaped),
     ))
     .parse(input)
 }
 
-fn quoted(input: &str) -> Lexed<'_, Kind> {
-    let (rest, _) = recognize((char('\''), many0_count(fragment))).parse(input)?;
+fn quoted(input: &str, quote: char) -> Lexed<'_, Kind> {
+    let (rest, _) = recognize((char(quote), many0_count(|input| fragment(input, quote)))).parse(input)?;
     let flaw = match rest.chars().next() {
         Some('\'') => return Ok((&rest[1..], Kind::Quoted)),
+        Some('"') => return Ok((&rest[1..], Kind::String)),
         Some('\\') => Flaw::BadEscape,
         Some(UNDECODABLE) => Flaw::Stray(UNDECODABLE),
         _ => Flaw::OpenQuote,
     };
-    value(Kind::Flaw(flaw), (take_while(|c| !matches!(c, '\'' | '\n')), opt(satisfy(|c| c == '\''))))
+    value(Kind::Flaw(flaw), (take_while(|c| c != quote && c != '\n'), opt(satisfy(|c| c == quote))))
         .parse(rest)
 }
 
-/// The name that a [`Kind::Quoted`] token spells.
+/// The name that a [`Kind::Quoted`] or [`Kind::String`] token spells.
 pub fn unquote<'a>(token: &'a str, arena: &'a bumpalo::Bump) -> &'a str {
-    let mut inside = &token[1..token.len() - 1];
-    if !inside.contains(['\\', '\'']) {
+    let (quote, mut inside) = (char::from(token.as_bytes()[0]), &token[1..token.len() - 1]);
+    if !inside.contains(['\\', quote]) {
         return inside;
     }
     let mut name = bumpalo::collections::String::with_capacity_in(inside.len(), arena);
-    while let Ok((rest, fragment)) = fragment(inside) {
+    while let Ok((rest, fragment)) = fragment(inside, quote) {
         match fragment {
             Fragment::Plain(text) => name.push_str(text),
             Fragment::Escaped(character) => name.push(character),

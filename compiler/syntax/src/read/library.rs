@@ -7,10 +7,9 @@
 use mmlp_runtime::budget::Budget;
 
 use super::fault::{Span, Step};
-use super::items::LastStop;
 use super::lexer::tokens_in;
-use super::parser::Parser;
-use super::tree::{Argument, Call, Directive, Item};
+use super::parse::{LastStop, Parser};
+use super::tree::{Call, Directive, Item, Term, TermShape};
 use super::workspace::Workspace;
 use crate::lint::nearest;
 
@@ -32,9 +31,6 @@ const MODULES: &[(&str, &str)] = &modules![
     "transitive",
     "inverse"
 ];
-
-/// The modules that state predicates under fixed names.
-pub const WITHOUT_PARAMETERS: [&str; 3] = ["lists", "integers", "pairs"];
 
 /// A module with its arguments.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -72,20 +68,20 @@ impl Import {
             return Err(misfit().into());
         }
         let mut arguments = Vec::new();
-        for pair in parameters.iter().zip(call.arguments) {
-            let (parameter, given) = match pair {
-                (Argument::One(parameter) | Argument::List([parameter]), Argument::One(given)) => {
-                    (parameter, std::slice::from_ref(given))
+        for (parameter, given) in parameters.iter().zip(call.arguments) {
+            let (parameter, given) = match (parameter.shape, given.shape) {
+                (TermShape::List([parameter, _]), TermShape::List([given @ .., end]))
+                    if end.shape.is_list() =>
+                {
+                    (parameter, given)
                 }
-                (Argument::List([parameter]), Argument::List(given)) => (parameter, *given),
-                _ => return Err(misfit().into()),
+                _ if given.shape.is_list() => return Err(misfit().into()),
+                (TermShape::List([parameter, _]), _) => (parameter, std::slice::from_ref(given)),
+                _ => (parameter, std::slice::from_ref(given)),
             };
-            if let Some(wrong) = given.iter().find(|index| index.is_variable || index.text == "*") {
-                return Err(wrong.span.fault("a module's argument is a name or a positive integer").into());
-            }
-            let given: Vec<String> = given.iter().map(|index| index.text.into()).collect();
-            arguments
-                .extend([(format!("{}'", parameter.text), given.clone()), (parameter.text.into(), given)]);
+            let (parameter, given) =
+                (&text[parameter.span.range()], given.iter().map(name_of).collect::<Step<Vec<_>>>()?);
+            arguments.extend([(format!("{parameter}'"), given.clone()), (parameter.into(), given)]);
         }
         Ok(Self { name, text, arguments })
     }
@@ -98,5 +94,13 @@ impl Import {
     pub fn arguments_in(&self, text: &str, span: Span) -> Vec<&(String, Vec<String>)> {
         let mentions = |parameter: &str| tokens_in(text, span).any(|token| token.text(text) == parameter);
         self.arguments.iter().filter(|argument| mentions(&argument.0)).collect()
+    }
+}
+
+fn name_of(argument: &Term) -> Step<String> {
+    match argument.shape {
+        TermShape::Integer(number @ 1..) => Ok(number.to_string()),
+        shape if let Some(name) = shape.name().filter(|&name| name != "*") => Ok(name.into()),
+        _ => Err(argument.span.fault("a module's argument is a name or a positive integer").into()),
     }
 }

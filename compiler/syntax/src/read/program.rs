@@ -1,245 +1,231 @@
-//! Gathers a program from its files and the library modules that they use.
+//! Gathers a program from its files, their tables and the library modules that they use.
 
 use std::borrow::Cow;
-use std::collections::{HashSet, VecDeque};
-use std::path::{Path, PathBuf};
+use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 
-use mmlp_runtime::IdSet;
 use mmlp_runtime::budget::Budget;
-use mmlp_runtime::limits::SOURCE_BYTES;
-use mmlp_runtime::module::Module;
-use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::theory::{Statement, Theory};
 
-use super::bindings::Bindings;
-use super::fault::{Span, Step};
-use super::items::LastStop;
+use super::error::ReadError;
+use super::facts::TableReader;
+use super::fault::{Span, Stop};
+use super::intake::{Gathered, Intake};
 use super::lexer::find_name;
 use super::library::Import;
-use super::lower::{Lowerer, Overrides};
-use super::statements::{Destination, Statements};
-use super::tree::{Call, Directive};
+use super::parse::LastStop;
+use super::reserved::Claims;
+use super::schemes;
+use super::selection::Facts;
+use super::statements::Statements;
 use super::workspace::Workspace;
-use super::{ReadError, ReadOptions, schemes};
 use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
-use crate::lint::{self, Finding, Predicate};
-use crate::print::Piece;
+use crate::lint::{self, Finding};
 use crate::source::Source;
 
-/// A program that has been read, with what is needed to point into its text.
-pub struct Program<'a> {
-    pub theory: Theory,
-    pub diagnostics: Diagnostics,
-    sources: Vec<Cow<'a, Source>>,
-    /// Where each statement is in its source.
-    spans: Vec<Span>,
-    dynamic: IdSet<Predicate>,
-    /// Predicates that both the program and a library module define.
-    overridden: Vec<Predicate>,
+#[derive(Clone, Default, Debug)]
+pub struct ReadOptions {
+    /// Further schemes, each written like `4:1,2,3` or `4(1,2,3)`.
+    pub axioms: Vec<String>,
+    /// The logic of a TPTP problem that names none.
+    pub logic: Option<String>,
+    /// The domains of a TPTP problem.
+    pub domains: Option<String>,
 }
 
-/// What has been read so far.
-#[derive(Default)]
-struct Gathered {
-    syntax: Syntax,
-    module: Module,
-    statements: Vec<Statement>,
-    spans: Vec<Span>,
-    dynamic: IdSet<Predicate>,
-    overrides: Overrides,
-    /// Files and modules are read once, however often and in whatever cycle they are used.
-    seen_files: HashSet<PathBuf>,
-    seen_imports: HashSet<Import>,
-    used_files: VecDeque<Source>,
-    imports: VecDeque<Import>,
+/// Reads the sources as one program, and returns it with its warnings.
+pub fn read_theory(
+    sources: &[Source],
+    options: &ReadOptions,
+    budget: &Budget,
+) -> Result<(Theory, Diagnostics), ReadError> {
+    read_theory_with_tables(sources, options, None, budget)
 }
 
-/// One source on its way into the program.
-struct Intake<'a> {
-    gathered: &'a mut Gathered,
-    source: &'a Source,
-    import: Option<&'a Import>,
+/// The same, with what reads the files of `:- facts`. Without it that directive is an error.
+pub fn read_theory_with_tables(
+    sources: &[Source],
+    options: &ReadOptions,
+    tables: Option<&dyn TableReader>,
+    budget: &Budget,
+) -> Result<(Theory, Diagnostics), ReadError> {
+    let mut claims = Claims::default();
+    loop {
+        let mut reading = Reading::new(options, claims, budget);
+        reading.files(sources)?;
+        if reading.revised().is_none() {
+            reading.tables(tables)?;
+            reading.library()?;
+        }
+        match reading.revised() {
+            Some(revised) => claims = revised,
+            None => return reading.finish(),
+        }
+    }
 }
 
-impl<'a> Program<'a> {
-    pub fn read(given: &'a [Source], options: &ReadOptions, budget: &Budget) -> Result<Self, ReadError> {
-        let (mut gathered, mut diagnostics) = (Gathered::default(), Diagnostics::default());
-        let (mut workspace, mut sources) = (Workspace::new(budget), Vec::new());
-        schemes::add_axioms(&options.axioms, &mut gathered.syntax, &mut gathered.module, budget)?;
-        let given: Vec<_> =
-            given.iter().filter(|s| s.path().is_none_or(|path| gathered.is_new(path))).collect();
-        workspace.keep(given.iter().map(|source| source.text().len()).sum());
-        let mut given = given.into_iter().map(Cow::Borrowed);
-        let mut read = |source: Cow<'a, Source>, import: Option<&Import>, gathered: &mut Gathered| {
-            let too_many = |_| {
-                Diagnostic::error(format!("the program is over the limit of {} files and modules", u16::MAX))
-            };
-            let file = u16::try_from(sources.len() + 1).map_err(too_many)? - 1;
-            let mut intake = Intake { gathered, source: &source, import };
-            Statements::new(&source, file, LastStop::Required, &mut diagnostics)
-                .read(&mut workspace, &mut intake)?;
-            sources.push(source);
-            Ok::<_, ReadError>(budget.check()?)
-        };
-        while let Some(source) = given.next().or_else(|| gathered.used_files.pop_front().map(Cow::Owned)) {
-            read(source, None, &mut gathered)?;
-        }
-        // The library comes last, when it is known what the program defines for itself.
-        if !gathered.imports.is_empty() {
-            let heads = |statement: &Statement| lint::heads(&gathered.syntax, statement.formula);
-            gathered.overrides.defined = gathered.statements.iter().flat_map(heads).collect();
-        }
-        while let Some(import) = gathered.imports.pop_front() {
-            let source = Source::from_text(format!("library({})", import.name), import.text)?;
-            read(Cow::Owned(source), Some(&import), &mut gathered)?;
-        }
-        let Gathered { syntax, module, statements, spans, dynamic, overrides, .. } = gathered;
-        let files = sources.iter().map(|source| source.file_name().into()).collect();
-        let theory = Theory { syntax: Arc::new(syntax), module, statements, files, ..Theory::default() };
-        Ok(Self { theory, diagnostics, sources, spans, dynamic, overridden: overrides.met })
+/// One pass over a program, with what is needed to point into its text.
+struct Reading<'a> {
+    options: &'a ReadOptions,
+    budget: &'a Budget,
+    workspace: Workspace,
+    gathered: Gathered,
+    diagnostics: Diagnostics,
+    /// Each file's name, and its text unless it is a table.
+    files: Vec<(String, Option<Cow<'a, Source>>)>,
+    /// The statements that come from tables.
+    rows: Range<usize>,
+}
+
+impl<'a> Reading<'a> {
+    fn new(options: &'a ReadOptions, claims: Claims, budget: &'a Budget) -> Self {
+        let workspace = Workspace::new(budget);
+        workspace.claims.replace(claims);
+        let (gathered, diagnostics) = Default::default();
+        Self { options, budget, workspace, gathered, diagnostics, files: Vec::new(), rows: 0..0 }
     }
 
-    /// Adds the messages that need the whole program.
-    pub fn lint(&mut self, budget: &Budget) -> Result<(), ReadError> {
+    fn revised(&self) -> Option<Claims> {
+        self.workspace.claims.borrow().revised(|_, _| false)
+    }
+
+    fn next_file(&self) -> Result<u16, Diagnostic> {
+        let too_many =
+            |_| Diagnostic::error(format!("the program is over the limit of {} files and modules", u16::MAX));
+        Ok(u16::try_from(self.files.len() + 1).map_err(too_many)? - 1)
+    }
+
+    fn read(&mut self, source: Cow<'a, Source>, import: Option<&Import>) -> Result<(), ReadError> {
+        let file = self.next_file()?;
+        let mut intake = Intake { gathered: &mut self.gathered, source: &source, file, import };
+        Statements::new(&source, file, LastStop::Required, &mut self.diagnostics)
+            .read(&mut self.workspace, &mut intake)?;
+        self.files.push((source.file_name().into(), Some(source)));
+        Ok(self.budget.check()?)
+    }
+
+    fn files(&mut self, given: &'a [Source]) -> Result<(), ReadError> {
+        let Gathered { syntax, module, .. } = &mut self.gathered;
+        schemes::add_axioms(&self.options.axioms, syntax, module, self.budget)?;
+        let is_new = |source: &&Source| source.path().is_none_or(|path| self.gathered.is_new(path));
+        let given: Vec<_> = given.iter().filter(is_new).collect();
+        self.workspace.keep(given.iter().map(|source| source.text().len()).sum());
+        let mut given = given.into_iter().map(Cow::Borrowed);
+        while let Some(source) = given.next().or_else(|| self.gathered.used_files.pop_front().map(Cow::Owned))
+        {
+            self.read(source, None)?;
+        }
+        Ok(())
+    }
+
+    fn source(&self, file: u16) -> &Source {
+        self.files[usize::from(file)].1.as_ref().expect("only a text has directives and spans")
+    }
+
+    fn tables(&mut self, reader: Option<&dyn TableReader>) -> Result<(), ReadError> {
+        let start = self.gathered.collected.statements.len();
+        for (table, written_in, span) in std::mem::take(&mut self.gathered.tables) {
+            let (file, Gathered { syntax, collected, .. }) = (self.next_file()?, &mut self.gathered);
+            let read = match reader {
+                Some(reader) => reader.read(&table, syntax, file, &mut collected.statements, self.budget),
+                None => Err(Diagnostic::error("tables cannot be read here").into()),
+            };
+            let name =
+                Path::new(&table.file).file_name().and_then(|name| name.to_str()).unwrap_or(&table.file);
+            self.files.push((name.into(), None));
+            let messages = match read {
+                Ok(messages) | Err(ReadError::Invalid(messages)) => messages,
+                Err(other) => return Err(other),
+            };
+            for message in messages.iter().cloned() {
+                let is_placed = message.place.is_some();
+                let message =
+                    if is_placed { message } else { message.at(self.source(written_in), span.range()) };
+                self.diagnostics.push(message);
+            }
+        }
+        self.rows = start..self.gathered.collected.statements.len();
+        Ok(())
+    }
+
+    /// The library comes last, when it is known what the program defines for itself.
+    fn library(&mut self) -> Result<(), ReadError> {
+        let Gathered { syntax, collected, overrides, imports, .. } = &mut self.gathered;
+        if !imports.is_empty() {
+            let heads = |statement: &Statement| lint::heads(syntax, statement.formula);
+            overrides.defined = collected.statements.iter().flat_map(heads).collect();
+        }
+        self.workspace.operators.take();
+        while let Some(import) = self.gathered.imports.pop_front() {
+            let source = Source::from_text(format!("library({})", import.name), import.text)?;
+            self.read(Cow::Owned(source), Some(&import))?;
+        }
+        Ok(())
+    }
+
+    /// Answers each `for`, and gives the predicates that they read.
+    fn select(&mut self, theory: &mut Theory) -> Result<(), ReadError> {
+        let selections = std::mem::take(&mut self.gathered.selections);
+        let Gathered { syntax, collected, .. } = &self.gathered;
+        let mut facts = Facts::gather(selections.iter().map(|found| &found.0), syntax, &collected.statements);
+        theory.selecting = facts.predicates().map(|found| (found.name, found.arity as u16)).collect();
+        for (selection, file) in selections {
+            let (Gathered { syntax, dynamic, module, .. }, mut warnings) = (&mut self.gathered, Vec::new());
+            selection.warn(&facts, syntax, dynamic, &mut warnings);
+            match selection.select(&mut facts, syntax, &self.workspace, module) {
+                Ok(()) => {}
+                Err(Stop::Fault(fault)) => {
+                    self.diagnostics.push(fault.report(Severity::Error, self.source(file)))
+                }
+                Err(Stop::Exhausted(exhausted)) => return Err(exhausted.into()),
+            }
+            for warning in warnings {
+                self.diagnostics.push(warning.report(Severity::Warning, self.source(file)));
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<(Theory, Diagnostics), ReadError> {
+        let mut theory = Theory::default();
+        if !self.diagnostics.has_errors() {
+            self.select(&mut theory)?;
+        }
+        let gathered = &mut self.gathered;
+        theory.syntax = Arc::new(std::mem::take(&mut gathered.syntax));
+        theory.module = std::mem::take(&mut gathered.module);
+        theory.statements = std::mem::take(&mut gathered.collected.statements);
+        theory.tabled = std::mem::take(&mut gathered.tabled);
+        theory.operators = std::mem::take(&mut gathered.operators);
+        theory.files = self.files.iter().map(|file| file.0.clone()).collect();
+
         let mut diagnostics = std::mem::take(&mut self.diagnostics);
         // Whatever a statement with an error states would be warned of as missing.
         let is_whole = !diagnostics.has_errors();
         let mut report = |severity: Severity, build: &dyn Fn() -> Finding| {
             if is_whole || severity == Severity::Error {
-                diagnostics.push_with(severity, || self.place(build()));
+                diagnostics.push_with(severity, || self.place(&theory, build()));
             }
         };
-        lint::lint_program(&self.theory, &self.dynamic, &self.overridden, budget, &mut report)?;
-        self.diagnostics = diagnostics.in_reading_order();
-        Ok(())
+        let Gathered { dynamic, overrides, .. } = &self.gathered;
+        lint::lint_program(&theory, dynamic, &overrides.met, self.budget, &mut report)?;
+        match diagnostics.in_reading_order() {
+            errors if errors.has_errors() => Err(ReadError::Invalid(errors)),
+            warnings => Ok((theory, warnings)),
+        }
     }
 
-    fn place(&self, finding: Finding) -> Diagnostic {
-        let source = &self.sources[usize::from(self.theory.statements[finding.statement].file)];
-        let span =
-            find_name(source.text(), self.spans[finding.statement], self.theory.syntax.text(finding.name));
-        finding.diagnostic.at(source, span.range())
-    }
-}
-
-impl Gathered {
-    fn is_new(&mut self, path: &Path) -> bool {
-        self.seen_files.insert(path.canonicalize().unwrap_or_else(|_| path.into()))
-    }
-}
-
-impl Intake<'_> {
-    /// Calls `read` with the bindings for each instance of the text at `span`.
-    fn each_instance(
-        &mut self,
-        span: Span,
-        mut read: impl FnMut(&mut Gathered, &mut Bindings) -> Step<()>,
-    ) -> Step<()> {
-        let Some(import) = self.import else { return read(self.gathered, &mut Bindings::default()) };
-        let arguments = import.arguments_in(self.source.text(), span);
-        for mut choice in 0..arguments.iter().map(|argument| argument.1.len()).product() {
-            let mut values = Vec::new();
-            for (parameter, given) in &arguments {
-                values.push((
-                    self.gathered.syntax.intern(parameter),
-                    [Piece::Apply(&given[choice % given.len()], 0)],
-                ));
-                choice /= given.len();
-            }
-            let mut bindings = Bindings::default();
-            for (parameter, value) in &values {
-                bindings.insert(*parameter, value);
-            }
-            read(self.gathered, &mut bindings)?;
+    fn place(&self, theory: &Theory, finding: Finding) -> Diagnostic {
+        let Statement { file, line, column, .. } = theory.statements[finding.statement];
+        if self.rows.contains(&finding.statement) {
+            return finding.diagnostic.at_line(&theory.files[usize::from(file)], line, column.into());
         }
-        Ok(())
-    }
-
-    fn use_one(&mut self, call: &Call, workspace: &Workspace) -> Step<()> {
-        if !call.quoted || Import::is_module(call.name) {
-            let import = Import::new(call)?;
-            if self.gathered.seen_imports.insert(import.clone()) {
-                self.gathered.imports.push_back(import);
-            }
-            return Ok(());
-        }
-        if !call.arguments.is_empty() {
-            return Err(call.span.fault("a file takes no arguments").into());
-        }
-        let Some(here) = self.source.path() else {
-            return Err(call
-                .span
-                .fault("only a program that was read from a file can use other files")
-                .into());
-        };
-        let path = here.parent().unwrap_or(here).join(call.name);
-        let metadata = path.metadata().ok();
-        // Opening a pipe or a device could wait for ever.
-        if metadata.as_ref().is_some_and(|found| !found.is_file()) {
-            return Err(call.span.fault(format!("`{}` is not a regular file", path.display())).into());
-        }
-        if self.gathered.is_new(&path) {
-            // A file over the size limit is refused by name, unread.
-            let length = metadata.map(|found| found.len()).filter(|&length| length <= SOURCE_BYTES as u64);
-            workspace.keep(length.unwrap_or(0) as usize);
-            workspace.check(0)?;
-            let source = Source::open(&path).map_err(|error| call.span.fault(error.message))?;
-            self.gathered.used_files.push_back(source);
-        }
-        Ok(())
-    }
-}
-
-impl Destination for Intake<'_> {
-    fn instantiate(
-        &mut self,
-        workspace: &Workspace,
-        span: Span,
-        lower: &mut dyn FnMut(Lowerer) -> Step<Option<Statement>>,
-    ) -> Step<()> {
-        let in_library = self.import.is_some();
-        self.each_instance(span, |gathered, bindings| {
-            let mut lowerer = Lowerer::new(&mut gathered.syntax, workspace, bindings);
-            lowerer.overrides = in_library.then_some(&mut gathered.overrides);
-            if let Some(statement) = lower(lowerer)? {
-                gathered.statements.push(statement);
-                gathered.spans.push(span);
-            }
-            Ok(())
-        })
-    }
-
-    fn directive(&mut self, workspace: &Workspace, span: Span, directive: Directive) -> Step<()> {
-        match directive {
-            Directive::Axiom(calls) | Directive::Logic(calls) => calls.iter().try_for_each(|call| {
-                self.each_instance(call.span, |gathered, bindings| {
-                    let select = if matches!(directive, Directive::Axiom(_)) {
-                        Lowerer::axiom
-                    } else {
-                        Lowerer::logic
-                    };
-                    select(
-                        &mut Lowerer::new(&mut gathered.syntax, workspace, bindings),
-                        call,
-                        &mut gathered.module,
-                    )
-                })
-            }),
-            Directive::Use(calls) => calls.iter().try_for_each(|call| self.use_one(call, workspace)),
-            Directive::Dynamic(indicators) => {
-                let Gathered { syntax, dynamic, .. } = self.gathered;
-                dynamic.extend(
-                    indicators
-                        .iter()
-                        .map(|&(name, arity)| Predicate { name: syntax.intern(name), arity: arity as u32 }),
-                );
-                Ok(())
-            }
-            Directive::Parameters(_) if self.import.is_none() => {
-                Err(span.fault("only library modules have parameters").into())
-            }
-            Directive::Parameters(_) | Directive::Harmless => Ok(()),
-        }
+        let rows_before = if finding.statement < self.rows.start { 0 } else { self.rows.len() };
+        let (source, whole): (_, Span) =
+            (self.source(file), self.gathered.spans[finding.statement - rows_before]);
+        finding
+            .diagnostic
+            .at(source, find_name(source.text(), whole, theory.syntax.text(finding.name)).range())
     }
 }

@@ -1,27 +1,75 @@
 //! Queries, with their assumptions and answer variables (paper, section 2.5).
 
+use std::sync::Arc;
+
 use mmlp_runtime::budget::Budget;
 use mmlp_runtime::formula::{Formula, FormulaId};
+use mmlp_runtime::name::Name;
 use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::term::{TermId, Variable};
 use mmlp_runtime::theory::{Query, Statement, Theory};
 
-use super::bindings::Bindings;
+use super::error::ReadError;
 use super::fault::{Span, Step, Stop};
-use super::items::LastStop;
 use super::lexer::{Flaw, Kind, find_name};
-use super::lower::{Free, Lowerer, Polarity};
-use super::parser::Parser;
-use super::statements::{Destination, Statements};
+use super::lower::{Bindings, Free, Lowerer, Side};
+use super::parse::{LastStop, Parser};
+use super::statements::{Collected, Destination, Statements};
 use super::tree::{self, Directive};
 use super::workspace::Workspace;
-use super::{QueryText, ReadError};
 use crate::diagnostic::{Diagnostic, Diagnostics, clipped};
-use crate::lint;
+use crate::lint::{self, Predicate};
+use crate::print::Piece;
 use crate::source::Source;
 
+#[derive(Clone, Copy, Default, Debug)]
+pub struct QueryText<'a> {
+    pub text: &'a str,
+    /// The answer variables. Without it, every free variable that does not start with `_` is one.
+    pub answers: Option<&'a [String]>,
+    /// Program formulas for this query alone.
+    pub assumptions: &'a [String],
+    /// Values for free variables of the query and its assumptions, each one term in prefix order.
+    /// A variable in a value is existential in the query, and universal in an assumption.
+    pub bindings: &'a [(&'a str, &'a [Piece<'a>])],
+}
+
 pub fn read_query(theory: &Theory, request: &QueryText, budget: &Budget) -> Result<Query, ReadError> {
-    let (mut syntax, mut workspace) = (Syntax::over(theory.syntax.clone()), Workspace::new(budget));
+    read_query_over(theory, &theory.syntax, request, budget)
+}
+
+/// `base` is the theory's syntax, or a layer over it.
+pub fn read_query_over(
+    theory: &Theory,
+    base: &Arc<Syntax>,
+    request: &QueryText,
+    budget: &Budget,
+) -> Result<Query, ReadError> {
+    let mut workspace = Workspace::new(budget);
+    for (priority, kind, name) in &theory.operators {
+        workspace.operators.get_mut().declare(*priority, kind, name);
+    }
+    let in_program = |text: &str, arity: usize| {
+        let predicate = |name| Predicate { name, arity: arity as u32 };
+        theory.syntax.find_name(text).is_some_and(|name| lint::mentions(theory, predicate(name)))
+    };
+    loop {
+        let read = read_once(theory, Syntax::over(base.clone()), request, &mut workspace);
+        match workspace.claims.get_mut().revised(in_program) {
+            Some(revised) if !matches!(read, Err(ReadError::Exhausted(_))) => {
+                *workspace.claims.get_mut() = revised
+            }
+            _ => return read,
+        }
+    }
+}
+
+fn read_once(
+    theory: &Theory,
+    mut syntax: Syntax,
+    request: &QueryText,
+    workspace: &mut Workspace,
+) -> Result<Query, ReadError> {
     let mut bindings = Bindings::default();
     for &(variable, value) in request.bindings {
         if !bindings.insert(syntax.intern(variable), value) {
@@ -30,23 +78,28 @@ pub fn read_query(theory: &Theory, request: &QueryText, budget: &Budget) -> Resu
     }
 
     let mut assumptions =
-        Assumptions { syntax: &mut syntax, bindings: &mut bindings, statements: Vec::new() };
+        Assumptions { syntax: &mut syntax, bindings: &mut bindings, collected: Collected::default() };
     let mut diagnostics = Diagnostics::default();
     for text in request.assumptions {
         let source = Source::from_text("assumption", text)?;
         Statements::new(&source, 0, LastStop::Optional, &mut diagnostics)
-            .read(&mut workspace, &mut assumptions)?;
+            .read(workspace, &mut assumptions)?;
     }
     if diagnostics.has_errors() {
         return Err(ReadError::Invalid(diagnostics.errors_only()));
     }
-    let assumptions = assumptions.statements;
+    let mut assumptions = assumptions.collected.statements;
 
     let source = Source::from_text("query", request.text)?;
-    let mut lowerer = Lowerer::new(&mut syntax, &workspace, &mut bindings);
-    let formula = parse(&mut Parser::at_start(source.text(), &workspace))
-        .and_then(|tree| lowerer.formula(&tree, Polarity::Asked))
+    let mut lowerer = Lowerer::new(&mut syntax, workspace, &mut bindings);
+    let formula = parse(&mut Parser::at_start(source.text(), workspace))
+        .and_then(|tree| lowerer.whole(&[], &tree, Side::ASKED))
+        .and_then(|formula| lowerer.refusals.drain(..).next().map_or(Ok(formula), |fault| Err(fault.into())))
         .map_err(|stop| stop.report(&source))?;
+    let mut assumed = std::mem::take(&mut lowerer.rules);
+    let formula =
+        without_closed_premises(formula, &mut assumed, &mut lowerer).map_err(|stop| stop.report(&source))?;
+    assumptions.extend(assumed.into_iter().map(|formula| Statement { formula, line: 1, column: 1, file: 0 }));
     let mut free = std::mem::take(&mut lowerer.free);
     let answers = take_answer_variables(&mut free, request.answers, lowerer.syntax)?;
     let (formula, rigid) = close(formula, &free, &mut lowerer).map_err(|stop| stop.report(&source))?;
@@ -60,12 +113,39 @@ pub fn read_query(theory: &Theory, request: &QueryText, budget: &Budget) -> Resu
         ))
         .into());
     }
-    let query = Query { syntax: syntax.into(), formula, answers, rigid, assumptions };
+    let query = Query { syntax: Arc::new(syntax), formula, answers, rigid, assumptions };
     if let Some((name, error)) = lint::prolog_builtin_in(theory, &query) {
         let span = find_name(source.text(), Span { start: 0, end: u32::MAX }, query.syntax.text(name));
         return Err(error.at(&source, span.range()).into());
     }
     Ok(query)
+}
+
+/// Where there are questions, the closed premises of the whole query count as program. Elsewhere that would
+/// change nothing.
+fn without_closed_premises(
+    query: FormulaId,
+    assumed: &mut Vec<FormulaId>,
+    lowerer: &mut Lowerer,
+) -> Step<FormulaId> {
+    let (mut goal, mut open, before) = (query, Vec::new(), assumed.len());
+    while lowerer.syntax.question_count() > 0
+        && let Formula::Implies(premise, conclusion) = lowerer.syntax.formula(goal)
+    {
+        let mut pending = vec![premise];
+        while let Some(part) = pending.pop() {
+            match lowerer.syntax.formula(part) {
+                Formula::And(parts) => pending.extend(parts.iter().rev()),
+                _ if lowerer.free_variables(part).is_empty() => assumed.push(part),
+                _ => open.push(part),
+            }
+        }
+        goal = conclusion;
+    }
+    if assumed.len() == before {
+        return Ok(query);
+    }
+    open.into_iter().try_rfold(goal, |goal, premise| lowerer.add(Formula::Implies(premise, goal)))
 }
 
 fn parse<'a>(parser: &mut Parser<'a>) -> Step<tree::Formula<'a>> {
@@ -119,7 +199,7 @@ fn close(mut formula: FormulaId, free: &[Free], lowerer: &mut Lowerer) -> Step<(
 struct Assumptions<'a, 'v> {
     syntax: &'a mut Syntax,
     bindings: &'a mut Bindings<'v>,
-    statements: Vec<Statement>,
+    collected: Collected,
 }
 
 impl Destination for Assumptions<'_, '_> {
@@ -127,13 +207,12 @@ impl Destination for Assumptions<'_, '_> {
         &mut self,
         workspace: &Workspace,
         _: Span,
-        lower: &mut dyn FnMut(Lowerer) -> Step<Option<Statement>>,
+        lower: &mut dyn FnMut(Lowerer, &mut Collected) -> Step<()>,
     ) -> Step<()> {
-        self.statements.extend(lower(Lowerer::new(self.syntax, workspace, self.bindings))?);
-        Ok(())
+        lower(Lowerer::new(self.syntax, workspace, self.bindings), &mut self.collected)
     }
 
-    fn directive(&mut self, _: &Workspace, span: Span, _: Directive) -> Step<()> {
+    fn directive(&mut self, _: &Workspace, span: Span, _: Directive, _: &[Name]) -> Step<()> {
         Err(span.fault("a directive cannot be assumed").help("put it in the program").into())
     }
 }

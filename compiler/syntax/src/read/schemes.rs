@@ -5,12 +5,11 @@ use mmlp_runtime::module::{Module, Scheme};
 use mmlp_runtime::name::Name;
 use mmlp_runtime::syntax::Syntax;
 
-use super::ReadError;
-use super::bindings::Bindings;
-use super::fault::Step;
-use super::lower::Lowerer;
-use super::parser::Parser;
-use super::tree::{Argument, Call};
+use super::error::ReadError;
+use super::fault::{Fault, Span, Step};
+use super::lower::{Bindings, Lowerer, Modality};
+use super::parse::Parser;
+use super::tree::{self, Call};
 use super::workspace::Workspace;
 use crate::source::Source;
 
@@ -52,53 +51,40 @@ fn uniform(letter: &str, modality: Name) -> Option<Scheme> {
     (1..=3).find_map(|count| scheme(letter, &[modality; 3][..count]))
 }
 
-impl Lowerer<'_, '_> {
-    fn indices(&mut self, call: &Call) -> Step<Vec<Name>> {
-        let mut names = Vec::new();
-        for argument in call.arguments {
-            let Argument::One(index) = argument else {
-                return Err(call.span.fault("an index is one name or positive integer, not a list").into());
-            };
-            names.push(self.modality(index)?);
-            if names.last() == Some(&Name::EVERYWHERE) {
-                let help = "it has T and 4, and includes every other modality; name a modality of your own";
-                return Err(index.span.fault("the schemes of `*` are fixed").help(help).into());
+/// What a scheme or a logic selects, given its indices.
+#[derive(Clone)]
+pub enum Selector {
+    Scheme(String),
+    /// The letters of schemes that each take one modality for all their indices.
+    Logic(&'static str),
+    /// The comparison module of the paper's section 7.
+    DegreesOfBelief,
+}
+
+impl Selector {
+    pub fn of(is_logic: bool, call: &Call) -> Result<Self, Fault> {
+        if call.arguments.iter().any(|argument| argument.shape.is_list()) {
+            return Err(call.span.fault("an index is one modality, not a list"));
+        }
+        if is_logic { Self::logic(call) } else { Self::scheme(call) }
+    }
+
+    fn scheme(call: &Call) -> Result<Self, Fault> {
+        let letter = call.name.to_ascii_uppercase();
+        let fault = match uniform(&letter, Name::NIL).map(|scheme| scheme.indices().len()) {
+            Some(count) if count == call.arguments.len() => return Ok(Self::Scheme(letter)),
+            Some(1) => format!("the scheme {letter} takes one index"),
+            Some(count) => format!("the scheme {letter} takes {count} indices"),
+            None if LOGICS.iter().any(|logic| logic.0 == letter) => {
+                let fault = call.span.fault(format!("{letter} is a logic, not a scheme"));
+                return Err(fault.help("write `:- logic` before it"));
             }
-        }
-        Ok(names)
+            None => "unknown scheme".into(),
+        };
+        Err(call.span.fault(fault).help("the schemes are D(i), T(i), I(i,j), B(i,j), 4(i,j,k) and 5(i,j,k)"))
     }
 
-    fn select(&mut self, schemes: impl IntoIterator<Item = Scheme>, module: &mut Module) -> Step<()> {
-        for scheme in schemes {
-            self.workspace.keep(SCHEME_BYTES);
-            self.workspace.step(0)?;
-            module.schemes.insert(scheme);
-        }
-        Ok(())
-    }
-
-    pub fn axiom(&mut self, call: &Call, module: &mut Module) -> Step<()> {
-        let (letter, indices) = (call.name.to_ascii_uppercase(), self.indices(call)?);
-        if let Some(scheme) = scheme(&letter, &indices) {
-            return self.select([scheme], module);
-        }
-        let schemes = "the schemes are D(i), T(i), I(i,j), B(i,j), 4(i,j,k) and 5(i,j,k)";
-        Err(match uniform(&letter, Name::NIL).map(|scheme| scheme.indices().len()) {
-            Some(1) => call.span.fault(format!("the scheme {letter} takes one index")).help(schemes),
-            Some(count) => {
-                call.span.fault(format!("the scheme {letter} takes {count} indices")).help(schemes)
-            }
-            None if LOGICS.iter().any(|logic| logic.0 == letter) => call
-                .span
-                .fault(format!("{letter} is a logic, not a scheme"))
-                .help("write `:- logic` before it"),
-            None => call.span.fault("unknown scheme").help(schemes),
-        }
-        .into())
-    }
-
-    pub fn logic(&mut self, call: &Call, module: &mut Module) -> Step<()> {
-        let indices = self.indices(call)?;
+    fn logic(call: &Call) -> Result<Self, Fault> {
         let letters =
             LOGICS.iter().find(|logic| logic.0.eq_ignore_ascii_case(call.name)).map(|logic| logic.1);
         if letters.is_none() && !DEGREES_OF_BELIEF.eq_ignore_ascii_case(call.name) {
@@ -106,34 +92,68 @@ impl Lowerer<'_, '_> {
             return Err(call
                 .span
                 .fault("unknown logic")
-                .help(format!("the logics are {known} and {DEGREES_OF_BELIEF}"))
-                .into());
+                .help(format!("the logics are {known} and {DEGREES_OF_BELIEF}")));
         }
-        if indices.is_empty() {
+        if call.arguments.is_empty() {
             let help = format!("write `{}(alice)` for the logic of `box[alice]`", call.name);
-            return Err(call.span.fault("this logic needs a modality").help(help).into());
+            return Err(call.span.fault("this logic needs a modality").help(help));
         }
-        match letters {
-            Some(letters) => {
-                let schemes =
-                    |&index| (0..letters.len()).filter_map(move |at| uniform(&letters[at..=at], index));
-                self.select(indices.iter().flat_map(schemes), module)
-            }
-            None => self.degrees_of_belief(call, &indices, module),
-        }
+        Ok(letters.map_or(Self::DegreesOfBelief, Self::Logic))
     }
 
-    /// The comparison module of the paper's section 7.
-    fn degrees_of_belief(&mut self, call: &Call, degrees: &[Name], module: &mut Module) -> Step<()> {
-        for (rank, &i) in degrees.iter().enumerate() {
-            if degrees[..rank].contains(&i) {
-                return Err(call.span.fault("a degree of belief is named twice").into());
+    pub fn select(
+        &self,
+        indices: &[Name],
+        span: Span,
+        workspace: &Workspace,
+        module: &mut Module,
+    ) -> Step<()> {
+        let mut add = |scheme| {
+            workspace.keep(SCHEME_BYTES);
+            module.schemes.insert(scheme);
+            workspace.step(0)
+        };
+        for (rank, &i) in indices.iter().enumerate() {
+            match self {
+                Self::Scheme(letter) => return Ok(scheme(letter, indices).into_iter().try_for_each(add)?),
+                Self::Logic(letters) => (0..letters.len())
+                    .filter_map(|at| uniform(&letters[at..=at], i))
+                    .try_for_each(&mut add)?,
+                Self::DegreesOfBelief if indices[..rank].contains(&i) => {
+                    return Err(span.fault("a degree of belief is named twice").into());
+                }
+                Self::DegreesOfBelief => {
+                    [Scheme::D(i), Scheme::Five(i, i, i)].into_iter().try_for_each(&mut add)?;
+                    indices[..rank].iter().map(|&j| Scheme::I(i, j)).try_for_each(&mut add)?;
+                    indices.iter().map(|&j| Scheme::Four(i, j, i)).try_for_each(&mut add)?;
+                }
             }
-            self.select([Scheme::D(i), Scheme::Five(i, i, i)], module)?;
-            self.select(degrees[..rank].iter().map(|&j| Scheme::I(i, j)), module)?;
-            self.select(degrees.iter().map(|&j| Scheme::Four(i, j, i)), module)?;
         }
         Ok(())
+    }
+}
+
+impl Lowerer<'_, '_> {
+    pub fn scheme_index(&mut self, index: &tree::Term) -> Step<Modality> {
+        let modality = self.modality(index)?;
+        if matches!(modality, Modality::Named(Name::EVERYWHERE)) {
+            let help = "it has T and 4, and includes every other modality; name a modality of your own";
+            return Err(index.span.fault("the schemes of `*` are fixed").help(help).into());
+        }
+        Ok(modality)
+    }
+
+    /// A scheme or a logic with no `for`.
+    pub fn select(&mut self, is_logic: bool, call: &Call, module: &mut Module) -> Step<()> {
+        let selector = Selector::of(is_logic, call)?;
+        let indices = self.workspace.arena.alloc_slice_try_fill_iter(call.arguments.iter().map(|index| {
+            let Modality::Named(name) = self.scheme_index(index)? else {
+                let help = "say which with `for`, as in `:- logic S5(A) for agent(A).`; a name starts with a small letter";
+                return Step::Err(index.span.fault("nothing gives this variable its values").help(help).into());
+            };
+            Ok(name)
+        }))?;
+        selector.select(indices, call.span, self.workspace, module)
     }
 }
 
@@ -151,7 +171,7 @@ pub fn add_axioms(
             let calls = parser.separated(Parser::call)?;
             parser.expect_end("a scheme such as `4:1,2,3` and nothing more")?;
             calls.iter().try_for_each(|call| {
-                Lowerer::new(syntax, &workspace, &mut Bindings::default()).axiom(call, module)
+                Lowerer::new(syntax, &workspace, &mut Bindings::default()).select(false, call, module)
             })
         };
         read().map_err(|stop| stop.report(&source))?;

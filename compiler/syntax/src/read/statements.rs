@@ -1,19 +1,27 @@
 //! Reads one text from start to end: its formulas become statements, and its directives are handed on.
 
 use mmlp_runtime::budget::Exhausted;
-use mmlp_runtime::formula::Formula;
+use mmlp_runtime::builtin::QuestionId;
+use mmlp_runtime::formula::{Formula, FormulaId};
 use mmlp_runtime::name::Name;
 use mmlp_runtime::theory::Statement;
 
 use super::fault::{Fault, Span, Step, Stop, within_nesting};
-use super::items::LastStop;
 use super::lexer::{Kind, token_at};
-use super::lower::{Lowerer, Polarity};
-use super::parser::Parser;
+use super::lower::{Lowerer, Modality, Side};
+use super::parse::{LastStop, Parser};
 use super::tree::{self, Directive, Item};
 use super::workspace::Workspace;
-use crate::diagnostic::{Diagnostics, Severity, clipped};
-use crate::source::{Position, Source};
+use crate::diagnostic::{Diagnostics, Position, Severity};
+use crate::source::Source;
+
+/// The statements read so far, with what is needed to point at them.
+#[derive(Default)]
+pub struct Collected {
+    pub statements: Vec<Statement>,
+    /// The questions that were written as such, each with its place in its statement's file.
+    pub questions: Vec<(QuestionId, Span)>,
+}
 
 /// Where the contents of a text go.
 pub trait Destination {
@@ -22,10 +30,25 @@ pub trait Destination {
         &mut self,
         workspace: &Workspace,
         span: Span,
-        lower: &mut dyn FnMut(Lowerer) -> Step<Option<Statement>>,
+        lower: &mut dyn FnMut(Lowerer, &mut Collected) -> Step<()>,
     ) -> Step<()>;
 
-    fn directive(&mut self, workspace: &Workspace, span: Span, directive: Directive) -> Step<()>;
+    /// `prefix` has the modalities of the open blocks.
+    fn directive(
+        &mut self,
+        workspace: &Workspace,
+        span: Span,
+        directive: Directive,
+        prefix: &[Name],
+    ) -> Step<()>;
+}
+
+/// A modality of an open block.
+#[derive(Clone, Copy)]
+enum Index {
+    Named(Name),
+    /// One with variables, which is read again with each statement.
+    Open(Span),
 }
 
 pub struct Statements<'a> {
@@ -35,7 +58,7 @@ pub struct Statements<'a> {
     diagnostics: &'a mut Diagnostics,
     position: Position,
     /// The modalities of the open blocks, outermost first.
-    prefix: Vec<Name>,
+    prefix: Vec<Index>,
     /// Each open block's header, and the length of `prefix` outside it.
     blocks: Vec<(Span, usize)>,
 }
@@ -53,9 +76,12 @@ impl<'a> Statements<'a> {
     ) -> Result<(), Exhausted> {
         let text = self.source.text();
         let mut token = token_at(text, 0);
-        while token.kind != Kind::End && !self.diagnostics.is_full() {
+        while token.kind != Kind::End
+            && (!self.diagnostics.is_full() || workspace.claims.borrow().is_tentative())
+        {
             workspace.arena.reset();
-            let (first, mut parser) = (token, Parser::new(text, workspace, token));
+            let mut parser = Parser::new(text, workspace, token);
+            let first = parser.token;
             let parsed = parser.item(self.last_stop);
             token = match parsed {
                 Err(Stop::Fault(_)) => parser.recover(first)?,
@@ -85,16 +111,20 @@ impl<'a> Statements<'a> {
         destination: &mut impl Destination,
     ) -> Step<()> {
         match item {
-            Item::Formula(tree) => destination
-                .instantiate(workspace, span, &mut |lowerer| self.statement(&tree, lowerer).map(Some)),
+            Item::Formula(tree) => destination.instantiate(workspace, span, &mut |lowerer, collected| {
+                self.statement(&tree, lowerer, collected)
+            }),
             Item::OpenBlock(indices) => {
                 self.blocks.push((span, self.prefix.len()));
                 within_nesting(self.prefix.len() + indices.len(), span)?;
-                destination.instantiate(workspace, span, &mut |mut lowerer| {
+                destination.instantiate(workspace, span, &mut |mut lowerer, _| {
                     for index in indices {
-                        self.prefix.push(lowerer.modality(index)?);
+                        self.prefix.push(match lowerer.modality(index)? {
+                            Modality::Named(name) => Index::Named(name),
+                            Modality::Open(_) => Index::Open(index.span),
+                        });
                     }
-                    Ok(None)
+                    Ok(())
                 })
             }
             Item::CloseBlock => {
@@ -102,40 +132,61 @@ impl<'a> Statements<'a> {
                 self.prefix.truncate(outside);
                 Ok(())
             }
-            Item::Directive(Directive::Axiom(_) | Directive::Logic(_) | Directive::Use(_))
-                if !self.blocks.is_empty() =>
-            {
+            Item::Directive(Directive::Select(_) | Directive::Use(_)) if !self.blocks.is_empty() => {
                 let help = "it applies to the whole program; move it out of the block";
                 Err(span.fault("this directive cannot be inside a block").help(help).into())
             }
-            Item::Directive(directive) => destination.directive(workspace, span, directive),
+            Item::Directive(directive @ Directive::Facts(_)) => {
+                let help = "write that box in the directive, with a column as its index";
+                let prefix = self.prefix.iter().map(|index| match *index {
+                    Index::Named(name) => Ok(name),
+                    Index::Open(_) => {
+                        Err(span.fault("a table cannot be in a block with variables").help(help))
+                    }
+                });
+                destination.directive(workspace, span, directive, &prefix.collect::<Result<Vec<_>, _>>()?)
+            }
+            Item::Directive(directive) => destination.directive(workspace, span, directive, &[]),
         }
     }
 
-    fn statement(&mut self, tree: &tree::Formula, mut lowerer: Lowerer) -> Step<Statement> {
-        lowerer.depth = self.prefix.len();
-        let mut formula = lowerer.formula(tree, Polarity::Stated)?;
-        for &modality in self.prefix.iter().rev() {
-            formula = lowerer.add(Formula::Box(modality, formula))?;
-        }
+    fn statement(
+        &mut self,
+        tree: &tree::Formula,
+        mut lowerer: Lowerer,
+        collected: &mut Collected,
+    ) -> Step<()> {
+        let lowered = self.closed(tree, &mut lowerer);
+        lowerer.refusals.into_iter().for_each(|refusal| self.report(Severity::Error, refusal));
+        let formula = lowered?;
+        lowerer.warnings.into_iter().for_each(|warning| self.report(Severity::Warning, warning));
+        lowerer.workspace.keep((1 + lowerer.rules.len()) * size_of::<Statement>());
+        self.position.advance(self.source.text(), tree.span.start as usize);
+        let (line, column) = (self.position.line, self.position.column.try_into().unwrap_or(u16::MAX));
+        let placed = |formula| Statement { formula, line, column, file: self.file };
+        collected.statements.push(placed(formula));
+        collected.statements.extend(lowerer.rules.into_iter().map(placed));
+        collected.questions.extend(lowerer.questions);
+        Ok(())
+    }
+
+    fn closed(&self, tree: &tree::Formula, lowerer: &mut Lowerer) -> Step<FormulaId> {
+        let (text, workspace) = (self.source.text(), lowerer.workspace);
+        let prefix = self.prefix.iter().map(|index| match *index {
+            Index::Named(name) => Ok(Modality::Named(name)),
+            Index::Open(span) => {
+                lowerer.modality(&Parser::new(text, workspace, token_at(text, span.start)).argument()?)
+            }
+        });
+        let prefix = workspace.arena.alloc_slice_try_fill_iter(prefix)?;
+        let mut formula = lowerer.whole(prefix, tree, Side::STATED)?;
         let free = std::mem::take(&mut lowerer.free);
         for free in free.iter().rev() {
             formula = lowerer.add(Formula::Forall(free.variable, formula))?;
         }
         for single in free.iter().filter(|free| !free.repeated) {
-            let name = clipped(lowerer.syntax.text(single.name), 40);
-            if !name.starts_with('_') {
-                let fault = single.first.fault(format!("the variable `{name}` occurs only once"));
-                self.report(
-                    Severity::Warning,
-                    fault.help(format!("if that is meant, write `_{name}` or `_`")),
-                );
-            }
+            lowerer.warn_of_singleton(single.name, single.first);
         }
-        lowerer.workspace.keep(size_of::<Statement>());
-        lowerer.warnings.into_iter().for_each(|warning| self.report(Severity::Warning, warning));
-        self.position.advance(self.source.text(), tree.span.start as usize);
-        let column = self.position.column.try_into().unwrap_or(u16::MAX);
-        Ok(Statement { formula, line: self.position.line, column, file: self.file })
+        Ok(formula)
     }
 }

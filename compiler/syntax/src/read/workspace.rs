@@ -1,12 +1,18 @@
-//! The arena for one statement's syntax tree, and the account of time and memory while reading.
+//! What one reading keeps: the arena for a statement's syntax tree, the meanings that the text has given to
+//! names, and the account of time and memory.
 
 use std::cell::{Cell, RefCell};
 
 use bumpalo::Bump;
 use mmlp_runtime::budget::{Budget, Exhausted, Meter};
 
+use super::operators::Operators;
+use super::reserved::Claims;
+
 pub struct Workspace {
     pub arena: Bump,
+    pub operators: RefCell<Operators>,
+    pub claims: RefCell<Claims>,
     meter: RefCell<Meter>,
     steps: Cell<u32>,
     /// An estimate of the bytes that outlive the current statement.
@@ -21,7 +27,14 @@ const MOST_KEPT: usize = u32::MAX as usize;
 
 impl Workspace {
     pub fn new(budget: &Budget) -> Self {
-        Self { arena: Bump::new(), meter: budget.meter().into(), steps: 0.into(), kept: 0.into() }
+        Self {
+            arena: Bump::new(),
+            operators: RefCell::default(),
+            claims: RefCell::default(),
+            meter: budget.meter().into(),
+            steps: 0.into(),
+            kept: 0.into(),
+        }
     }
 
     #[inline]

@@ -9,7 +9,8 @@ use std::path::{Path, PathBuf};
 
 use mmlp_runtime::limits::SOURCE_BYTES;
 
-use crate::diagnostic::Diagnostic;
+pub use crate::diagnostic::Position;
+use crate::diagnostic::{Diagnostic, Text};
 pub use decode::{UNDECODABLE, stray_character};
 pub use lines::Lines;
 
@@ -79,38 +80,20 @@ impl Source {
     }
 }
 
+impl Text for Source {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn text(&self) -> &str {
+        &self.text
+    }
+}
+
 fn check_size(name: &str, bytes: u64) -> Result<(), Diagnostic> {
     if bytes > SOURCE_BYTES as u64 {
         let limit = SOURCE_BYTES >> 20;
         return Err(Diagnostic::error(format!("`{name}` is over the source size limit of {limit} MiB")));
     }
     Ok(())
-}
-
-/// Turns rising byte offsets into lines and columns, in time linear in the text.
-#[derive(Clone, Copy, Debug)]
-pub struct Position {
-    offset: usize,
-    pub line: u32,
-    /// Counted in characters, from 1.
-    pub column: u32,
-}
-
-impl Default for Position {
-    fn default() -> Self {
-        Self { offset: 0, line: 1, column: 1 }
-    }
-}
-
-impl Position {
-    pub fn advance(&mut self, text: &str, offset: usize) {
-        let mut passed = &text[self.offset..offset];
-        if let Some(last) = passed.rfind('\n') {
-            self.line += passed.bytes().filter(|&byte| byte == b'\n').count() as u32;
-            self.column = 1;
-            passed = &passed[last + 1..];
-        }
-        self.column += passed.chars().count() as u32;
-        self.offset = offset;
-    }
 }

@@ -75,7 +75,7 @@ fn terms_are_prologs() {
             "p('it''s', 'a\\nb\\x1b\\', x', 'abc', köln, 東京, Ünal)",
             "p(it's, 'a\\nb\\x1b\\', x', abc, köln, 東京, Ünal)",
         ),
-        ("=(X, a), '='(X, a)", "X = a and '='(X, a)"),
+        ("=(X, a), '='(X, a)", "X = a and X = a"),
         ("p(-1152921504606846976, 1152921504606846975)", "p(-1152921504606846976, 1152921504606846975)"),
     ]);
 }
@@ -203,7 +203,7 @@ fn values_enter_as_terms() {
             "forall V. box[7] q(f('a), b. ', V, -3))"
         ]
     );
-    for unfit in [Piece::Apply("*", 0), Piece::Integer(0), Piece::Apply("f", 1), Piece::Numbered(0)] {
+    for unfit in [Piece::Apply("*", 0), Piece::Apply("f", 1)] {
         assert_eq!(read("p", unfit), None);
     }
 }

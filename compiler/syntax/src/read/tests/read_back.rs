@@ -11,6 +11,7 @@ use mmlp_runtime::theory::Theory;
 
 use super::{ask, read, theory};
 use crate::print::{self, is_inert};
+use crate::read::reserved::Meaning;
 use crate::read::{is_complete_query, read_term};
 
 const NAMES: &str = "a x x2 X _ f [] [|] + - * // mod / ^ ** : , ; -> :- = is IS < =< =.. rem | . ! \\ ' '' a' not Not \
@@ -45,6 +46,16 @@ impl Drawer {
         self.syntax.add_term(Term::Apply(name, &arguments))
     }
 
+    fn atom(&mut self) -> TermId {
+        loop {
+            let atom = self.application(2);
+            let (name, arguments) = self.syntax.atom(atom);
+            if Meaning::of(self.syntax.text(name), arguments.len()).is_none() {
+                return atom;
+            }
+        }
+    }
+
     fn term(&mut self, depth: u32) -> TermId {
         match self.rng.u8(..8) {
             0 => self
@@ -64,7 +75,7 @@ impl Drawer {
         let formula = match if depth == 0 { self.rng.u8(..4) } else { self.rng.u8(3..11) } {
             0 => self.rng.choice([Formula::True, Formula::False]).unwrap(),
             1 | 2 if asked => Formula::Builtin(Builtin::ALL[self.rng.usize(..2)], self.term(2), self.term(2)),
-            1..=3 => Formula::Atom(self.application(2)),
+            1..=3 => Formula::Atom(self.atom()),
             4 if self.rng.bool() => Formula::Not(self.formula(below, false)),
             4 => {
                 let inner = self.formula(below, asked);
@@ -76,10 +87,20 @@ impl Drawer {
             }
             7 => Formula::Implies(self.formula(below, false), self.formula(below, asked)),
             8 => Formula::Iff(self.formula(below, false), self.formula(below, false)),
-            9 => self.rng.choice([Formula::Box, Formula::Diamond]).unwrap()(
-                self.name(),
-                self.formula(below, asked),
-            ),
+            9 => {
+                let (index, body) = (self.application(1), self.formula(below, asked));
+                // These names are other spellings of `*` and of the integer.
+                let is_alias = ["*", "'1'"].contains(&&*print::term(&self.syntax, index));
+                match (
+                    if is_alias { Some(Name::EVERYWHERE) } else { self.syntax.modality(index) },
+                    self.rng.bool(),
+                ) {
+                    (Some(name), true) => Formula::Box(name, body),
+                    (Some(name), false) => Formula::Diamond(name, body),
+                    (None, true) => Formula::BoxOf(index, body),
+                    (None, false) => Formula::DiamondOf(index, body),
+                }
+            }
             _ => {
                 let name = self.name();
                 self.scope.push(self.syntax.new_variable(name));
@@ -98,7 +119,7 @@ fn outline(syntax: &Syntax, root: FormulaId) -> Vec<String> {
         nodes.push(format!("{:?}/{}", std::mem::discriminant(&formula), formula.parts().count()));
         let mut terms = Vec::new();
         match formula {
-            Formula::Atom(atom) => terms.push(atom),
+            Formula::Atom(term) | Formula::BoxOf(term, _) | Formula::DiamondOf(term, _) => terms.push(term),
             Formula::Builtin(builtin, left, right) => {
                 nodes.push(builtin.symbol().into());
                 terms.extend([left, right]);

@@ -1,13 +1,13 @@
 //! Errors and warnings, and how they are shown.
 
-use std::borrow::Cow;
+mod text;
+
 use std::fmt;
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
-use crate::print::is_inert;
-use crate::source::{Position, Source};
+pub use text::{Position, Text, clipped, inert, is_inert};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum Severity {
@@ -45,30 +45,6 @@ pub struct Excerpt {
 const EXCERPT_CONTEXT: usize = 80;
 const MESSAGE_CHARACTERS: usize = 400;
 
-/// `text` with every character that a terminal would act on, or hide, written as an escape.
-pub fn inert(text: &str) -> Cow<'_, str> {
-    if text.chars().all(is_inert) {
-        return text.into();
-    }
-    let mut shown = String::new();
-    for character in text.chars() {
-        match character {
-            '\t' => shown.push_str("    "),
-            _ if is_inert(character) => shown.push(character),
-            _ => shown.extend(character.escape_default()),
-        }
-    }
-    shown.into()
-}
-
-/// At most the first `characters` of `text`, made inert.
-pub fn clipped(text: &str, characters: usize) -> String {
-    match text.char_indices().nth(characters) {
-        Some((end, _)) => format!("{}...", inert(&text[..end])),
-        None => inert(text).into_owned(),
-    }
-}
-
 impl Excerpt {
     fn new(text: &str, span: Range<usize>) -> Self {
         let line_start = text[..span.start].rfind('\n').map_or(0, |end| end + 1);
@@ -97,7 +73,7 @@ impl Diagnostic {
     }
 
     /// Marks these bytes of the source's text. Takes time linear in their offset.
-    pub fn at(self, source: &Source, span: Range<usize>) -> Self {
+    pub fn at(self, source: &impl Text, span: Range<usize>) -> Self {
         let text = source.text();
         let span = text.floor_char_boundary(span.start)..text.ceil_char_boundary(span.end);
         let mut position = Position::default();

@@ -1,4 +1,12 @@
-//! The parser's place in the tokens. The grammar is in `items`, `formulas` and `terms`.
+//! From tokens to the tree of one statement. This file keeps the parser's place, and the others hold the grammar.
+
+mod control;
+mod directives;
+mod formulas;
+mod grammar;
+mod items;
+mod lookahead;
+mod terms;
 
 use bumpalo::Bump;
 use bumpalo::collections::Vec;
@@ -6,9 +14,10 @@ use mmlp_runtime::deep;
 
 use super::advice;
 use super::fault::{Fault, Span, Step, within_nesting};
-use super::lexer::{Kind, Token, token_at};
+use super::lexer::{Kind, Token, symbol_run, token_at};
 use super::workspace::Workspace;
 use crate::diagnostic::clipped;
+pub use items::LastStop;
 
 pub struct Parser<'a> {
     pub text: &'a str,
@@ -17,17 +26,31 @@ pub struct Parser<'a> {
     pub token: Token,
     /// Where the token before `token` ended.
     pub previous_end: u32,
-    pub depth: usize,
+    depth: usize,
     /// Inside the right side of `:-` or `->`, where Prolog would have goals.
-    pub among_goals: bool,
-    /// Of the parentheses before `looked_ahead_to`, the offsets of those that open a term. Sorted.
-    pub term_parentheses: Vec<'a, u32>,
-    pub looked_ahead_to: u32,
+    among_goals: bool,
+    /// False in an argument that is a goal.
+    comma_joins: bool,
+    /// In the body of a grammar rule, outside its braces.
+    in_grammar: bool,
+    /// The variables made for grammar rules so far.
+    positions: u32,
+    /// Of the parentheses within `looked_ahead`, the offsets of those that open a term. Sorted.
+    term_parentheses: Vec<'a, u32>,
+    looked_ahead: Span,
+}
+
+/// A place to come back to.
+#[derive(Clone, Copy)]
+struct Mark {
+    token: Token,
+    previous_end: u32,
+    flags: [bool; 3],
 }
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str, workspace: &'a Workspace, token: Token) -> Self {
-        Self {
+        let parser = Self {
             text,
             workspace,
             arena: &workspace.arena,
@@ -36,16 +59,45 @@ impl<'a> Parser<'a> {
             depth: 0,
             among_goals: false,
             term_parentheses: Vec::new_in(&workspace.arena),
-            looked_ahead_to: 0,
-        }
+            comma_joins: true,
+            in_grammar: false,
+            positions: 0,
+            looked_ahead: Span::empty(0),
+        };
+        Self { token: parser.joined(token), ..parser }
     }
 
     pub fn at_start(text: &'a str, workspace: &'a Workspace) -> Self {
         Self::new(text, workspace, token_at(text, 0))
     }
 
-    pub fn after(&self, token: Token) -> Token {
-        token_at(self.text, token.span.end)
+    #[inline]
+    fn after(&self, token: Token) -> Token {
+        self.joined(token_at(self.text, token.span.end))
+    }
+
+    /// The token, or the declared operator of symbols that starts with it, as one name.
+    #[inline]
+    fn joined(&self, token: Token) -> Token {
+        let operators = self.workspace.operators.borrow();
+        if operators.is_empty() {
+            return token;
+        }
+        let run = symbol_run(self.text, token.span.start);
+        if matches!(token.kind, Kind::Symbol(symbol) if symbol == run) || !operators.declares(run) {
+            return token;
+        }
+        Token { kind: Kind::Name, span: Span { end: token.span.start + run.len() as u32, ..token.span } }
+    }
+
+    fn mark(&self) -> Mark {
+        let flags = [self.among_goals, self.comma_joins, self.in_grammar];
+        Mark { token: self.token, previous_end: self.previous_end, flags }
+    }
+
+    fn back_to(&mut self, mark: Mark) {
+        (self.token, self.previous_end) = (mark.token, mark.previous_end);
+        [self.among_goals, self.comma_joins, self.in_grammar] = mark.flags;
     }
 
     /// Passes over the current token, and returns it.
@@ -87,8 +139,8 @@ impl<'a> Parser<'a> {
 
     #[inline]
     pub fn nested<T>(&mut self, level: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
+        within_nesting(self.depth + 1, self.token.span)?;
         self.depth += 1;
-        within_nesting(self.depth, self.token.span)?;
         let result = deep(|| level(self));
         self.depth -= 1;
         result

@@ -5,10 +5,9 @@ use mmlp_runtime::limits::ARITY;
 use mmlp_runtime::name::Name;
 use mmlp_runtime::term::{Term, TermId};
 
-use super::fault::{Span, Step, within, within_nesting};
-use super::lower::Lowerer;
-use super::terms::integer;
+use super::Lowerer;
 use crate::print::Piece;
+use crate::read::fault::{Span, Step, integer, within, within_nesting};
 
 #[derive(Default)]
 pub struct Bindings<'v>(IdMap<Name, Binding<'v>>);
@@ -28,6 +27,10 @@ impl<'v> Bindings<'v> {
         self.0.get(&variable).is_some_and(|binding| binding.used)
     }
 
+    pub fn has(&self, variable: Name) -> bool {
+        self.0.contains_key(&variable)
+    }
+
     fn take(&mut self, variable: Name) -> Option<&'v [Piece<'v>]> {
         let binding = self.0.get_mut(&variable)?;
         binding.used = true;
@@ -36,17 +39,10 @@ impl<'v> Bindings<'v> {
 }
 
 impl Lowerer<'_, '_> {
-    /// The variable's value, if it has one, as the name of a modality or predicate.
-    pub fn bound_name(&mut self, variable: Name, span: Span) -> Step<Option<Name>> {
-        match self.bindings.take(variable) {
-            None => Ok(None),
-            // A value that came from a user must not turn one agent's modality into everyone's.
-            Some([Piece::Apply(text, 0)]) if *text != "*" => Ok(Some(self.intern(text))),
-            Some([Piece::Integer(number @ 1..)]) => Ok(Some(self.intern(&number.to_string()))),
-            Some(_) => Err(span
-                .fault("this variable's value must be a positive integer, or a name other than `*`")
-                .into()),
-        }
+    /// The predicate that a library module was given for this parameter.
+    pub fn bound_name(&mut self, variable: Name) -> Option<Name> {
+        let [Piece::Apply(text, 0)] = self.bindings.take(variable)? else { return None };
+        Some(self.intern(text))
     }
 
     pub fn bound_term(&mut self, variable: Name, span: Span) -> Step<Option<TermId>> {
