@@ -45,11 +45,19 @@ impl Collection {
             self.tokens = 1;
             return false;
         }
-        self.is_open |= self.summary != Summary::Each
-            && answer.0.iter().any(|token| matches!(token, Token::Variable(_) | Token::Rigid(_)));
+        self.is_open |= answer.0.iter().any(|token| match token {
+            Token::Variable(_) => self.summary != Summary::Each,
+            _ => matches!(token, Token::Rigid(_)),
+        });
         let tokens = answer.0.capacity();
         self.tokens += if self.answers.insert(answer) { tokens } else { 0 };
         !self.is_open
+    }
+
+    /// Whether the question holds, if it is only whether there is an answer.
+    pub fn truth(&self) -> Option<bool> {
+        let is_test = matches!(self.summary, Summary::Absent | Summary::Present);
+        is_test.then_some((self.tokens > 0) == (self.summary == Summary::Present))
     }
 
     pub fn bytes(&self) -> usize {
@@ -69,8 +77,7 @@ impl Collection {
             || self.answers.iter().map(|answer| instance(syntax, question, parameters, &answer.0));
         match self.summary {
             _ if self.is_open => Err(Flaw::NotGround),
-            Summary::Absent => single((self.tokens == 0).then_some(NIL)),
-            Summary::Present => single((self.tokens > 0).then_some(NIL)),
+            Summary::Absent | Summary::Present => single((self.truth() == Some(true)).then_some(NIL)),
             Summary::Count => single(Some(Token::Integer(self.answers.len() as i64))),
             Summary::Each | Summary::List | Summary::Set => {
                 let mut items: Vec<_> = instances().collect();

@@ -2,6 +2,7 @@
 
 use mmlp_engine::refutation::Refutation;
 use mmlp_runtime::IdMap;
+use mmlp_runtime::code::Reading;
 use mmlp_runtime::name::Name;
 use mmlp_runtime::term::Variable;
 
@@ -46,6 +47,9 @@ impl Machine<'_> {
 
     pub fn offer(&mut self, answer: Answer, refutation: Option<Refutation>) {
         let new = if self.search.call.is_none() {
+            if self.search.contradicted || self.plan.reading == Reading::Full {
+                self.board.doubt();
+            }
             let new = self.board.offer(answer, refutation);
             self.store.may_continue(0);
             new

@@ -69,8 +69,9 @@ impl Machine<'_> {
         self.store.memory.set(0, Cell::ROOT);
         let mut start = Some(Plan::START);
         if let Some(call) = self.search.call.take() {
-            let given = self.build_terms(&call.given).0;
-            (1..).zip(given.iter().chain(&values)).for_each(|(at, &cell)| self.store.memory.set(at, cell));
+            let (memo, memory) = (self.plan.layout.memo.borrow(), self.store.memory);
+            let given = call.given.iter().map(|&cell| self.import(&memo, cell));
+            (1..).zip(given.chain(values)).for_each(|(at, cell)| memory.set(at, cell));
             start = self.search.call.insert(call).procedure;
         }
         self.resume = start.filter(|_| self.store.fault.is_none()).map_or(fixed::FAIL, |id| self.entry(id));

@@ -2,19 +2,20 @@
 
 use std::collections::VecDeque;
 
-use mmlp_engine::answer::{Answer, Token};
+use mmlp_engine::answer::Answer;
 use mmlp_runtime::IdSet;
 
 use crate::conditions::Conditionals;
 use crate::plan::ProcedureId;
+use crate::store::Cell;
 
 /// A search for the answers of one goal at the root, in place of the query's.
 #[derive(Clone, Default)]
 pub struct Call {
     /// None if the goal has no clauses.
     pub procedure: Option<ProcedureId>,
-    /// The first arguments, which are ground.
-    pub given: Vec<Token>,
+    /// The first arguments, which are ground, as [portable](crate::questions::Memo) cells.
+    pub given: Vec<Cell>,
     /// How many arguments follow. An answer has their values.
     pub wanted: usize,
 }

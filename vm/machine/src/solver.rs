@@ -1,11 +1,12 @@
 //! Answers one goal after another on the same machines, so that each can use the tables of those before.
 
-use mmlp_engine::answer::{Answer, Token};
+use mmlp_engine::answer::Answer;
 use mmlp_engine::{Board, Ending};
 use mmlp_runtime::clause::Goal;
 
 use crate::plan::Plan;
 use crate::schedule::Schedule;
+use crate::store::Cell;
 
 pub enum Step {
     /// The values of the arguments that were not given. One may come more than once.
@@ -28,11 +29,9 @@ impl<'a> Solver<'a> {
         Self { plan, schedule: Schedule::new(plan, board), ending: Some(Ending::Complete) }
     }
 
-    /// Drops any search under way, and asks the goal at the root. Its first arguments are the ground terms `given`.
-    pub fn start(&mut self, goal: Goal, given: &[Token]) {
-        let inner =
-            given.iter().map(|token| if let Token::Apply(_, arity) = token { *arity as usize } else { 0 });
-        let wanted = usize::from(goal.arity) - (given.len() - inner.sum::<usize>());
+    /// Drops any search under way, and asks the goal at the root. Its first arguments are the portable cells `given`.
+    pub fn start(&mut self, goal: Goal, given: &[Cell]) {
+        let wanted = usize::from(goal.arity) - given.len();
         self.ending = None;
         self.schedule.restart(|call| {
             (call.procedure, call.wanted) = (self.plan.id(goal), wanted);

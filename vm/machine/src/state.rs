@@ -7,6 +7,7 @@ use super::certificates::Certificates;
 use super::choices::Choices;
 use super::code::{Code, Position, Redo, fixed};
 use super::plan::{OPEN_GOAL, Plan, Strategy};
+use super::questions::Questions;
 use super::rows::RowIndexes;
 use super::search::{Call, Search};
 use super::store::{Address, Cell, Kind, Store};
@@ -46,6 +47,7 @@ pub struct Machine<'a> {
     pub search: Search,
     pub row_indexes: RowIndexes,
     pub builtins: Builtins,
+    pub questions: Questions<'a>,
     pub round: u32,
     pub depth_limit: i64,
     /// Whether this round has left out anything for a bound's sake.
@@ -94,6 +96,7 @@ impl<'a> Machine<'a> {
             search: Search { call, ..Search::default() },
             row_indexes: RowIndexes::default(),
             builtins: Builtins::default(),
+            questions: Questions::default(),
             round: 0,
             depth_limit: OPEN_GOAL,
             cut_off: false,
@@ -148,6 +151,7 @@ impl<'a> Machine<'a> {
             + self.tables.bytes()
             + self.search.bytes()
             + self.builtins.bytes()
+            + self.questions.bytes()
             + self.certificates.bytes()
     }
 
@@ -158,6 +162,7 @@ impl<'a> Machine<'a> {
         total.certificate_lookups += self.certificates.lookups;
         total.worlds = total.worlds.max(self.store.worlds + 1);
         total.tables += self.tables.count() as u64;
+        total.no_value = total.no_value.or(self.builtins.no_value);
         total.collections += self.collections;
     }
 

@@ -3,6 +3,7 @@
 use mmlp_runtime::builtin::{self, Builtin, Operator, Solution, Stuck, Value};
 use mmlp_runtime::name::Name;
 
+use super::state::Attempt;
 use super::view::View;
 use crate::code::{Position, fixed};
 use crate::constraints::{Constraint, Status};
@@ -12,16 +13,7 @@ use crate::store::{Cell, Kind, Level};
 /// What a name takes beside its text.
 const NAME_BYTES: usize = 96;
 
-/// How far a built-in gets with its arguments as they are.
-pub enum Attempt {
-    Fails,
-    /// It holds if each pair unifies. Its next solution, if it has one, is at this position.
-    Holds(Vec<(Cell, Cell)>, Option<u64>),
-    Waits(Vec<Cell>),
-    Error(String),
-}
-
-impl<'a> Machine<'a> {
+impl Machine<'_> {
     #[cold]
     pub fn expression(&mut self, operator: Operator, operands: [Cell; 2]) -> Cell {
         let ((symbol, arity), syntax) = (operator.functor(), &self.plan.problem.query.syntax);
@@ -57,17 +49,23 @@ impl<'a> Machine<'a> {
 
     /// `record` is the built-in's own, if it has been pending.
     pub fn post_builtin(&mut self, builtin: Builtin, left: Cell, right: Cell, record: Option<Cell>) -> bool {
-        let (status, variables) = match self.attempt(builtin, left, right, 0) {
+        let attempt = self.attempt(builtin, left, right, 0);
+        self.follow(attempt, Constraint::Builtin(builtin, left, right), record)
+    }
+
+    #[inline]
+    pub(super) fn follow(&mut self, attempt: Attempt, builtin: Constraint, record: Option<Cell>) -> bool {
+        let (status, variables) = match attempt {
             Attempt::Fails => return false,
             Attempt::Holds(pairs, None) => {
                 record.inspect(|&record| self.finish(record));
                 return pairs.into_iter().all(|(term, value)| self.store.unify(term, value));
             }
-            Attempt::Holds(_, Some(_)) => (Status::Undecided, Vec::new()),
+            Attempt::Holds(_, Some(_)) | Attempt::Unfinished => (Status::Undecided, Vec::new()),
             Attempt::Waits(variables) => (Status::Waiting, variables),
             Attempt::Error(_) => (Status::Erroneous, Vec::new()),
         };
-        let record = record.unwrap_or_else(|| self.suspend(Constraint::Builtin(builtin, left, right)));
+        let record = record.unwrap_or_else(|| self.suspend(builtin));
         self.set_status(record, status);
         self.builtins.has_waited |= status != Status::Erroneous;
         self.builtins.has_error |= status == Status::Erroneous;
@@ -92,6 +90,9 @@ impl<'a> Machine<'a> {
     /// Binds nothing. `from` is the position of the solution wanted.
     pub(super) fn attempt(&mut self, builtin: Builtin, left: Cell, right: Cell, from: u64) -> Attempt {
         let (left, right) = (self.store.memory.resolve(left), self.store.memory.resolve(right));
+        if let Builtin::Question(question) = builtin {
+            return self.attempt_question(question, left, right, from);
+        }
         match self.look(|view| builtin::solve(view, builtin, left, right, from)) {
             Ok(Solution { values, next }) => {
                 let pairs = values.into_iter().map(|(term, value)| Some((term, self.cell(value)?)));

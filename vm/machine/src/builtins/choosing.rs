@@ -1,9 +1,9 @@
-//! Built-ins with several solutions.
+//! Built-ins that need a choice point: for their several solutions, or to go on with a long question.
 //!
 //! One may be asked or woken in the middle of a clause, where nobody knows which registers are live. So its
-//! choice point is made at the next call or return, which is made to pause as it would for the collector.
+//! choice point is made at the next call or return, which is made to pause.
 
-use super::asking::Attempt;
+use super::state::Attempt;
 use crate::code::{Position, Redo, fixed};
 use crate::constraints::{Constraint, Status};
 use crate::state::Machine;
@@ -21,17 +21,15 @@ struct Choosing {
 impl Machine<'_> {
     pub(super) fn choose_at_next_call(&mut self, builtins: usize) {
         self.builtins.undecided += builtins;
-        self.builtins.heap_trigger.get_or_insert(std::mem::take(&mut self.heap_trigger));
+        self.pause_soon();
     }
 
     /// For a machine that has paused with `live` registers.
     pub fn choose_at_pause(&mut self, live: u32) {
-        let Some(trigger) = self.builtins.heap_trigger.take() else { return };
-        self.heap_trigger = trigger;
-        let others = std::mem::take(&mut self.builtins.undecided).saturating_sub(1);
+        let Some(others) = std::mem::take(&mut self.builtins.undecided).checked_sub(1) else { return };
         // A paused alternative expects its own choice point to be the newest.
         if !(fixed::redo(fixed::REDOING[0])..fixed::END).contains(&self.resume)
-            && let Some(record) = self.undecided()
+            && let Some(record) = self.undecided(others)
         {
             self.push_choosing(live, Choosing { record, from: 0, resume: self.resume, others });
             self.resume = fixed::FAIL;
@@ -40,14 +38,19 @@ impl Machine<'_> {
 
     /// For a frame that is to be resumed with each solution of a built-in, if one is still undecided.
     pub(super) fn choose_at_frame(&mut self) -> Option<Position> {
-        let record = self.undecided()?;
+        let record = self.undecided(usize::MAX - 1)?;
         self.push_choosing(1, Choosing { record, from: 0, resume: fixed::PROCEED, others: 0 });
         Some(fixed::FAIL)
     }
 
-    fn undecided(&mut self) -> Option<Cell> {
+    /// The oldest of the newest few.
+    fn undecided(&mut self, others: usize) -> Option<Cell> {
         let pending = self.pending();
-        self.store.items(pending).find(|&record| self.status(record) == Status::Undecided)
+        self.store
+            .items(pending)
+            .filter(|&record| self.status(record) == Status::Undecided)
+            .take(others + 1)
+            .last()
     }
 
     fn push_choosing(&mut self, live: u32, Choosing { record, from, resume, others }: Choosing) {
@@ -61,18 +64,30 @@ impl Machine<'_> {
         self.choices.pop(&mut self.store);
         let [record, from, resume, others] = std::array::from_fn(|field| memory.at(live, field));
         let (resume, others) = (resume.value() as Position, others.value() as usize);
-        let Some(Constraint::Builtin(builtin, left, right)) = self.decode(record) else { return fixed::FAIL };
-        let Attempt::Holds(pairs, next) = self.attempt(builtin, left, right, from.value() as u64) else {
+        let Some(asked @ Constraint::Builtin(builtin, left, right)) = self.decode(record) else {
             return fixed::FAIL;
         };
-        if let Some(from) = next {
-            self.push_choosing(live, Choosing { record, from, resume, others });
-        }
+        let choosing = Choosing { record, from: from.value() as u64, resume, others };
+        self.builtins.undecided = 0;
+        let attempt = match self.attempt(builtin, left, right, choosing.from) {
+            Attempt::Unfinished if self.question_is_overdue() => {
+                self.cut_off = true;
+                return fixed::FAIL;
+            }
+            Attempt::Unfinished => {
+                self.push_choosing(live, choosing);
+                return fixed::FAIL;
+            }
+            Attempt::Holds(pairs, Some(from)) => {
+                self.push_choosing(live, Choosing { from, ..choosing });
+                Attempt::Holds(pairs, None)
+            }
+            attempt => attempt,
+        };
         if others > 0 {
             self.choose_at_next_call(others);
         }
-        self.finish(record);
-        let unified = pairs.into_iter().all(|(term, value)| self.store.unify(term, value));
-        if self.settle(unified) { resume } else { fixed::FAIL }
+        let posted = self.follow(attempt, asked, Some(record));
+        if self.settle(posted) && self.is_free_of_errors() { resume } else { fixed::FAIL }
     }
 }

@@ -6,7 +6,7 @@
 
 use mmlp_engine::Ending;
 
-use super::asking::Attempt;
+use super::state::Attempt;
 use crate::code::{Position, fixed};
 use crate::constraints::{Constraint, Status};
 use crate::state::Machine;
@@ -21,8 +21,9 @@ impl Machine<'_> {
 
     #[cold]
     fn review_errors(&mut self) -> bool {
-        // A clause entered in its body skips a goal, and a table does not know what its callers have pending.
-        if !self.plan.horn || self.tables.in_task && self.builtins.has_waited {
+        // A clause entered in its body skips a goal, a case may not hold, and a table does not know what its
+        // callers have pending.
+        if !self.plan.horn || self.is_conditional() || self.tables.in_task && self.builtins.has_waited {
             return true;
         }
         let (pending, mut oldest, mut has_error, mut awaits_world) = (self.pending(), None, false, false);

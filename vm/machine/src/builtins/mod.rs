@@ -11,4 +11,5 @@ mod state;
 mod view;
 
 pub use self::arithmetic::calculate;
-pub use self::state::Builtins;
+pub use self::state::{Attempt, Builtins};
+pub use self::view::View;

@@ -3,7 +3,18 @@
 use mmlp_runtime::builtin::Operator;
 use mmlp_runtime::name::Name;
 
-use crate::store::Address;
+use crate::store::Cell;
+
+/// How far a built-in gets with its arguments as they are.
+pub enum Attempt {
+    Fails,
+    /// It holds if each pair unifies. Its next solution, if it has one, is at this position.
+    Holds(Vec<(Cell, Cell)>, Option<u64>),
+    Waits(Vec<Cell>),
+    /// A question whose search is to go on after a pause.
+    Unfinished,
+    Error(String),
+}
 
 #[derive(Default)]
 pub struct Builtins {
@@ -13,15 +24,17 @@ pub struct Builtins {
     pub(super) has_waited: bool,
     /// False only if no pending record is an error.
     pub(super) has_error: bool,
-    /// How many built-ins have been found to have several solutions since the last call.
+    /// How many built-ins have asked for a choice point at the next call.
     pub(super) undecided: usize,
-    /// The machine's heap trigger, while it is lowered so that the next call pauses.
-    pub(super) heap_trigger: Option<Address>,
     /// The first name and arity that arithmetic met and found no value for.
     pub no_value: Option<(Name, usize)>,
 }
 
 impl Builtins {
+    pub fn awaits_choice(&self) -> bool {
+        self.undecided > 0
+    }
+
     pub fn bytes(&self) -> usize {
         self.name_bytes
     }

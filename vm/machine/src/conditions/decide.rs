@@ -58,10 +58,10 @@ impl Machine<'_> {
         let solved =
             entailed(&self.search.conditionals.rules, &self.open_candidates(), &mut proved, &mut meter);
         let contradicts = proved.last() == Some(&FALSE);
+        self.search.contradicted |= contradicts;
         self.offer_proved(if contradicts { &[FALSE] } else { &proved });
         solved?;
         if contradicts || !end {
-            self.search.contradicted |= contradicts;
             return Ok(if contradicts { Decided::Wholly } else { Decided::Partly });
         }
         // Several answers with variables may together give an instance that none gives alone.

@@ -10,7 +10,7 @@ mod full;
 mod parts;
 mod strategy;
 
-use std::cell::{Cell, OnceCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::ops::Deref;
 use std::rc::Rc;
 
@@ -26,6 +26,7 @@ pub use self::cache::Cache;
 use self::cache::{Derived, Outline, Shelf};
 pub use self::strategy::{Backtracking, Control, OPEN_GOAL, Recursion, Strategy};
 use crate::certificates::Labels;
+use crate::questions::Memo;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Origin {
@@ -71,6 +72,8 @@ pub struct Layout {
     consistent: Cell<bool>,
     full: OnceCell<Box<Layout>>,
     lower: OnceCell<Box<Layout>>,
+    /// Only a lower plan's is used.
+    pub memo: RefCell<Memo>,
 }
 
 impl Deref for Plan<'_> {
