@@ -8,6 +8,7 @@ pub mod automaton;
 pub mod budget;
 pub mod builtin;
 pub mod clause;
+pub mod closure;
 pub mod code;
 pub mod formula;
 pub mod free_variables;
