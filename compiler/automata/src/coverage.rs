@@ -4,12 +4,13 @@
 //! letter's words can end. Every letter derives itself, so a missing transition is a rejected word.
 
 use mmlp_runtime::automaton::Automaton;
-use mmlp_runtime::module::Letter;
+use mmlp_runtime::budget::{Exhausted, Meter};
+use mmlp_runtime::module::{Body, Letter};
 use mmlp_runtime::name::Name;
 use mmlp_runtime::{IdMap, IdSet};
 
-use super::effort::{Effort, Stop};
-use super::grammar::{Body, Grammar};
+use super::attempt::fill;
+use super::grammar::{Grammar, is_set};
 
 /// The rest of a production of `call`: read `letter`, if there is one, and then return.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -29,8 +30,8 @@ pub fn covers(
     automaton: &Automaton,
     modality: Name,
     grammar: &Grammar,
-    effort: &mut Effort,
-) -> Result<bool, Stop> {
+    meter: &mut Meter,
+) -> Result<bool, Exhausted> {
     // Call 0 stands outside the grammar, and receives the ends of whole words.
     let mut calls = vec![Call::default()];
     let mut numbers = IdMap::default();
@@ -38,7 +39,7 @@ pub fn covers(
     // Each task is a state, a letter to read from it, and what comes after that.
     let mut tasks = vec![(0, Some(Letter::forward(modality)), Rest { letter: None, call: 0 })];
     while let Some(task) = tasks.pop() {
-        effort.spend(1)?;
+        meter.step()?;
         let (state, letter, rest) = match task {
             (state, None, Rest { letter, call }) => (state, letter, Rest { letter: None, call }),
             reading => reading,
@@ -46,7 +47,7 @@ pub fn covers(
         if !done.insert((state, letter, rest)) {
             continue;
         }
-        effort.fill(3)?;
+        fill(meter, 3)?;
         let Some(letter) = letter else {
             if rest.call == 0 && !automaton.states[state as usize].accepting {
                 return Ok(false);
@@ -59,14 +60,17 @@ pub fn covers(
         let call = *numbers.entry((letter, state)).or_insert(calls.len());
         if call == calls.len() {
             calls.push(Call::default());
-            let Some(next) = automaton.step(state, letter) else { return Ok(false) };
+            let next = automaton.step(state, letter);
+            if next.is_none() && !is_set(letter.modality) {
+                return Ok(false);
+            }
             let then = |letter| Rest { letter, call };
             tasks.extend(grammar.bodies(letter).map(|body| match body {
                 Body::Empty => (state, None, then(None)),
                 Body::One(only) => (state, Some(only), then(None)),
                 Body::Two(first, second) => (state, Some(first), then(Some(second))),
             }));
-            tasks.push((next, None, then(None)));
+            tasks.extend(next.map(|next| (next, None, then(None))));
         }
         calls[call].callers.push(rest);
         tasks.extend(calls[call].ends.iter().map(|&end| (end, None, rest)));

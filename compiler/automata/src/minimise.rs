@@ -2,11 +2,10 @@
 
 use mmlp_runtime::IdMap;
 use mmlp_runtime::automaton::{Automaton, State};
-
-use super::effort::{Effort, Stop};
+use mmlp_runtime::budget::{Exhausted, Meter};
 
 /// Every state must be reachable from state 0, and able to reach an accepting one.
-pub fn minimise(states: Vec<State>, effort: &mut Effort) -> Result<Automaton, Stop> {
+pub fn minimise(states: Vec<State>, meter: &mut Meter) -> Result<Automaton, Exhausted> {
     // Classes are numbered by their first member, so the start stays 0.
     let mut classes = vec![0; states.len()];
     let mut count = 1;
@@ -14,7 +13,7 @@ pub fn minimise(states: Vec<State>, effort: &mut Effort) -> Result<Automaton, St
         let mut signatures = IdMap::default();
         let mut refined = Vec::with_capacity(states.len());
         for state in &states {
-            effort.spend(4 + state.transitions.len())?;
+            meter.spend(4 + state.transitions.len() as u64)?;
             let transitions: Vec<_> =
                 state.transitions.iter().map(|&(letter, to)| (letter, classes[to as usize])).collect();
             let fresh = signatures.len() as u32;

@@ -2,10 +2,11 @@
 
 use mmlp_runtime::IdMap;
 use mmlp_runtime::automaton::{Automaton, State};
+use mmlp_runtime::budget::{Exhausted, Meter};
 use mmlp_runtime::limits::AUTOMATON_STATES;
 use mmlp_runtime::module::Letter;
 
-use super::effort::{Effort, Stop};
+use super::attempt::fill;
 use super::minimise::minimise;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -44,8 +45,8 @@ impl Network {
     }
 
     /// A node that reads any word of `automaton` and carries on at `next`.
-    pub fn copy(&mut self, automaton: &Automaton, next: Node, effort: &mut Effort) -> Result<Node, Stop> {
-        effort.fill(cells(automaton))?;
+    pub fn copy(&mut self, automaton: &Automaton, next: Node, meter: &mut Meter) -> Result<Node, Exhausted> {
+        fill(meter, cells(automaton))?;
         let place = |state: &State| if state.transitions.is_empty() { next } else { self.node() };
         let places: Vec<Node> = automaton.states.iter().map(place).collect();
         for (state, &place) in automaton.states.iter().zip(&places).filter(|&(_, &place)| place != next) {
@@ -56,16 +57,16 @@ impl Network {
         Ok(places[0])
     }
 
-    /// The minimal automaton of the words that lead from `start` to the end.
-    pub fn determinise(&self, start: Node, effort: &mut Effort) -> Result<Automaton, Stop> {
+    /// The minimal automaton of the words that lead from `start` to the end. Too many states end the attempt.
+    pub fn determinise(&self, start: Node, meter: &mut Meter) -> Result<Automaton, Exhausted> {
         let mut subsets = Subsets::new(self);
-        subsets.state(&[start], effort)?;
+        subsets.state(&[start], meter)?;
         let (mut states, mut moves, mut targets) = (Vec::new(), Vec::new(), Vec::new());
         while let Some(members) = subsets.members.get(states.len()) {
             let mut state = State { accepting: members[0] == Self::END, transitions: Vec::new() };
             moves.clear();
             members.iter().for_each(|node| moves.extend_from_slice(&self.nodes[node.0 as usize].reading));
-            effort.spend(moves.len())?;
+            meter.spend(moves.len() as u64)?;
             // The stable sort merges the sorted runs.
             moves.sort();
             moves.dedup();
@@ -76,15 +77,15 @@ impl Network {
                 if !nodes.clone().eq(targets.iter().copied()) {
                     targets.clear();
                     targets.extend(nodes);
-                    target = subsets.state(&targets, effort)?;
+                    target = subsets.state(&targets, meter)?;
                 }
                 state.transitions.push((group[0].0, target));
             }
-            effort.fill(state.transitions.len())?;
+            fill(meter, state.transitions.len())?;
             states.push(state);
         }
-        let automaton = minimise(states, effort)?;
-        if automaton.states.len() > AUTOMATON_STATES { Err(Stop::TooHard) } else { Ok(automaton) }
+        let automaton = minimise(states, meter)?;
+        if automaton.states.len() > AUTOMATON_STATES { Err(Exhausted::Time) } else { Ok(automaton) }
     }
 }
 
@@ -106,7 +107,7 @@ impl<'a> Subsets<'a> {
         Self { network, members: Vec::new(), known: IdMap::default(), seen: vec![false; network.nodes.len()] }
     }
 
-    fn state(&mut self, seeds: &[Node], effort: &mut Effort) -> Result<u32, Stop> {
+    fn state(&mut self, seeds: &[Node], meter: &mut Meter) -> Result<u32, Exhausted> {
         if let Some(&state) = self.known.get(seeds) {
             return Ok(state);
         }
@@ -123,12 +124,12 @@ impl<'a> Subsets<'a> {
             node == Network::END || !self.network.nodes[node.0 as usize].reading.is_empty()
         });
         members.sort_unstable();
-        effort.spend(visits)?;
-        effort.fill(seeds.len() + Self::OVERHEAD)?;
+        meter.spend(visits as u64)?;
+        fill(meter, seeds.len() + Self::OVERHEAD)?;
         let fresh = self.members.len() as u32;
         let state = *self.known.entry(members.clone()).or_insert(fresh);
         if state == fresh {
-            effort.fill(members.len() + Self::OVERHEAD)?;
+            fill(meter, members.len() + Self::OVERHEAD)?;
             self.members.push(members);
         }
         self.known.insert(seeds.to_vec(), state);
@@ -137,8 +138,8 @@ impl<'a> Subsets<'a> {
 }
 
 /// The automaton of the same walks, taken from their other end.
-pub fn converse(automaton: &Automaton, effort: &mut Effort) -> Result<Automaton, Stop> {
-    effort.fill(cells(automaton))?;
+pub fn converse(automaton: &Automaton, meter: &mut Meter) -> Result<Automaton, Exhausted> {
+    fill(meter, cells(automaton))?;
     let mut network = Network::new();
     let start = network.node();
     let places: Vec<Node> = automaton.states.iter().map(|_| network.node()).collect();
@@ -151,7 +152,7 @@ pub fn converse(automaton: &Automaton, effort: &mut Effort) -> Result<Automaton,
             network.read(places[to as usize], letter.converse(), place);
         }
     }
-    network.determinise(start, effort)
+    network.determinise(start, meter)
 }
 
 /// The size of an automaton: its states and transitions.

@@ -6,14 +6,14 @@
 use std::collections::BTreeSet;
 
 use mmlp_runtime::IdMap;
-use mmlp_runtime::module::Letter;
+use mmlp_runtime::budget::{Exhausted, Meter};
+use mmlp_runtime::module::{Body, Letter};
 use mmlp_runtime::name::Name;
 
-use super::effort::{Effort, Stop};
-use super::grammar::{Body, Grammar};
+use super::grammar::{Grammar, LARGE_SET, is_set};
 
 /// Paths are tried in pairs of letters, so their number is kept to what is quick.
-const MOST_MODALITIES: usize = 48;
+const MOST_MODALITIES: usize = LARGE_SET;
 const MOST_LOWER_MODALITIES: usize = 4;
 
 /// A relation on three worlds: bit `3 * from + to`.
@@ -40,7 +40,7 @@ impl Relation {
 }
 
 /// Valid productions for the modalities of `component`, over its own letters and those that it uses.
-pub fn shortcuts(component: &[Name], grammar: &Grammar, effort: &mut Effort) -> Result<Grammar, Stop> {
+pub fn shortcuts(component: &[Name], grammar: &Grammar, meter: &mut Meter) -> Result<Grammar, Exhausted> {
     let mut found = Grammar::default();
     if component.len() > MOST_MODALITIES {
         return Ok(found);
@@ -49,13 +49,18 @@ pub fn shortcuts(component: &[Name], grammar: &Grammar, effort: &mut Effort) -> 
     let lower: BTreeSet<Name> = used.filter(|name| component.binary_search(name).is_err()).collect();
     let near: Vec<Name> = component.iter().chain(&lower).copied().collect();
     let on_paths = if lower.len() <= MOST_LOWER_MODALITIES { &near } else { component };
-    let letters = || on_paths.iter().flat_map(|&name| [Letter::forward(name), Letter::backward(name)]);
+    let letters = || {
+        on_paths
+            .iter()
+            .filter(|&&name| !is_set(name))
+            .flat_map(|&name| [Letter::forward(name), Letter::backward(name)])
+    };
     let pairs = letters().flat_map(|first| letters().map(move |second| Body::Two(first, second)));
 
     let closure = PathClosure::new(&near, grammar);
     for body in letters().map(Body::One).chain(pairs) {
         let ends = Relation::pair(0, body.letters().count() as u16);
-        for (&head, relation) in component.iter().zip(closure.on(body, effort)?) {
+        for (&head, relation) in component.iter().zip(closure.on(body, meter)?) {
             if relation.0 & ends.0 != 0 && body != Body::One(Letter::forward(head)) {
                 found.add(head, body);
             }
@@ -87,7 +92,7 @@ impl PathClosure {
     }
 
     /// Each modality's relation on the path that spells `word`.
-    fn on(&self, word: Body, effort: &mut Effort) -> Result<Vec<Relation>, Stop> {
+    fn on(&self, word: Body, meter: &mut Meter) -> Result<Vec<Relation>, Exhausted> {
         let turn = |relation: Relation, backward| if backward { relation.converse() } else { relation };
         let mut relations = vec![Relation::default(); self.positions.len()];
         for (letter, world) in word.letters().zip(0..) {
@@ -96,7 +101,7 @@ impl PathClosure {
         }
         let mut changed = true;
         while std::mem::take(&mut changed) {
-            effort.spend(self.productions.len())?;
+            meter.spend(self.productions.len() as u64)?;
             for (head, body) in &self.productions {
                 let steps = body.iter().map(|&(position, backward)| turn(relations[position], backward));
                 let derived = steps.fold(Relation::IDENTITY, Relation::then);

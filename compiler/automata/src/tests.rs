@@ -19,11 +19,17 @@ fn build(module: &Module) -> Automata {
     super::build(module, &Budget::unlimited()).unwrap()
 }
 
-fn automaton(automata: &Automata, modality: Name) -> Option<&Automaton> {
-    match &automata.recognisers[&modality] {
-        Recogniser::Automaton(automaton) => Some(automaton),
-        Recogniser::Closure => None,
-    }
+fn automaton(automata: &Automata, modality: Name) -> Option<Automaton> {
+    automata.automaton(modality).map(std::borrow::Cow::into_owned)
+}
+
+/// How many automata are stored, when every modality has one.
+fn tables(module: &Module) -> usize {
+    let automata = build(module);
+    assert!(automata.recognisers.keys().all(|&name| automata.table(name).is_some()));
+    let own =
+        automata.recognisers.values().filter(|recogniser| matches!(recogniser, Recogniser::Automaton(_)));
+    own.count() + automata.logics.len()
 }
 
 /// The largest automaton's size, when every modality has one.
@@ -51,7 +57,10 @@ fn walk_ends(automaton: &Automaton, edges: &[Edge], start: usize) -> BTreeSet<us
 }
 
 fn assert_agrees_with_closure(module: &Module, trees: usize, random: &mut fastrand::Rng) {
-    let (automata, whole) = (build(module), module.with_everywhere([]));
+    // Every set that two productions share is named, or only the large ones are.
+    let large_set = random.choice([0, 1, super::LARGE_SET]).unwrap();
+    let automata = super::build_with(module, large_set, &Budget::unlimited()).unwrap();
+    let whole = module.with_everywhere([]);
     let modalities: Vec<Name> = whole.modalities().into_iter().collect();
     assert!(automata.recognisers.keys().eq(&modalities));
     for _ in 0..trees {
@@ -62,7 +71,11 @@ fn assert_agrees_with_closure(module: &Module, trees: usize, random: &mut fastra
             let Some(automaton) = automaton(&automata, modality) else { continue };
             for start in 0..worlds {
                 let related = (0..worlds).filter(|&end| closure.contains(&(modality, start, end))).collect();
-                assert_eq!(walk_ends(automaton, &edges, start), related, "{modality:?} {module:?} {edges:?}");
+                assert_eq!(
+                    walk_ends(&automaton, &edges, start),
+                    related,
+                    "{modality:?} {module:?} {edges:?}"
+                );
             }
         }
     }
@@ -140,11 +153,42 @@ fn large_modules_have_automata() {
 }
 
 #[test]
+fn a_group_treated_alike_shares_one_automaton() {
+    let all = names(120);
+    let says = || all.iter().flat_map(|&i| all.iter().map(move |&j| Four(i, j, i)));
+    assert_eq!((tables(&module(says())), most_states(&module(says()))), (2, 2));
+    assert_eq!(tables(&module(says().chain([I(all[0], all[1])]))), 4);
+    let chain = all.windows(2).map(|pair| I(pair[1], pair[0]));
+    assert_eq!(tables(&module(all.iter().flat_map(|&agent| kd45(agent)).chain(chain))), 2);
+}
+
+#[test]
+fn modules_over_a_group_agree_with_the_horn_closure() {
+    let (mut random, all, mut shared) = (fastrand::Rng::with_seed(4), names(4), 0);
+    // The last is no member. The others take each other's places in every way.
+    let orders = [[0, 1, 2, 3], [0, 2, 1, 3], [1, 0, 2, 3], [1, 2, 0, 3], [2, 0, 1, 3], [2, 1, 0, 3]];
+    for _ in 0..150 {
+        let seed = random.u64(..);
+        let images = orders.into_iter().flat_map(|order| {
+            let mut same = fastrand::Rng::with_seed(seed);
+            random_module(&order.map(|position| all[position]), 3, &mut |bound| same.usize(..bound)).schemes
+        });
+        let mut module = module(images);
+        if random.u8(..4) == 0 {
+            module.schemes.pop_last();
+        }
+        assert_agrees_with_closure(&module, 4, &mut random);
+        shared += usize::from(build(&module).recognisers.values().any(|r| matches!(r, Recogniser::Like(_))));
+    }
+    assert!(shared > 30, "{shared}");
+}
+
+#[test]
 fn languages_that_are_not_regular_fall_back_alone() {
     let [balanced, call, rest, back] = [100, 101, 102, 103].map(Name);
     let automata = build(&module([T(balanced), Four(balanced, call, rest), Four(rest, balanced, back)]));
     assert_eq!([balanced, rest].map(|name| automaton(&automata, name)), [None, None]);
-    assert_eq!(automaton(&automata, call), Some(&Automaton::single_step(call)));
+    assert_eq!(automaton(&automata, call), Some(Automaton::single_step(call)));
     assert_eq!(automaton(&automata, Name::EVERYWHERE).unwrap().states.len(), 1);
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use mmlp_runtime::automaton::{Recogniser, State};
+use mmlp_runtime::automaton::State;
 use mmlp_runtime::module::Letter;
 use mmlp_runtime::object::Object;
 use mmlp_runtime::syntax::Syntax;
@@ -13,11 +13,11 @@ use mmlp_syntax::print;
 /// Writes each modality's table. `~i` is a step back along an edge of `i`.
 pub fn list(object: &Object, out: &mut dyn Write) -> io::Result<()> {
     let syntax = &object.theory.syntax;
-    for (&modality, recogniser) in &object.automata.recognisers {
+    for &modality in object.automata.recognisers.keys() {
         write!(out, "modality {}: ", print::modality(syntax.text(modality)))?;
-        match recogniser {
-            Recogniser::Closure => writeln!(out, "closure fallback")?,
-            Recogniser::Automaton(automaton) => {
+        match object.automata.automaton(modality) {
+            None => writeln!(out, "closure fallback")?,
+            Some(automaton) => {
                 let count = automaton.states.len();
                 writeln!(out, "automaton, {count} state{}", if count == 1 { "" } else { "s" })?;
                 for (number, state) in automaton.states.iter().enumerate() {

@@ -23,8 +23,17 @@ pub fn verify(theory: &Theory, automata: &Automata) -> Checked {
 
     let mut is_modality = vec![false; modalities.last().map_or(0, |last| last.0 as usize + 1)];
     modalities.iter().for_each(|modality| is_modality[modality.0 as usize] = true);
-    automata.recognisers.values().try_for_each(|recogniser| match recogniser {
+    for logic in &automata.logics {
+        verify_table(logic, &is_modality)?;
+        require(logic.letters().all(|letter| letter.modality == Name::EVERYWHERE), "a logic names a modality")?;
+    }
+    automata.recognisers.iter().try_for_each(|(&modality, recogniser)| match recogniser {
         Recogniser::Automaton(automaton) => verify_table(automaton, &is_modality),
+        Recogniser::Like(_) => require(automata.table(modality).is_some(), "a shared automaton is missing"),
+        Recogniser::Logic { included, .. } => {
+            let known = included.iter().all(|name| modalities.contains(name));
+            require(known && automata.table(modality).is_some(), "a shared automaton is missing")
+        }
         Recogniser::Closure => Ok(()),
     })
 }

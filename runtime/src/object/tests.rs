@@ -30,7 +30,7 @@ fn object(build: impl FnOnce(&mut Syntax, Name) -> Vec<FormulaId>) -> Object {
             conjecture,
             ..Theory::default()
         },
-        automata: Automata { recognisers: recognisers.into() },
+        automata: Automata { recognisers: recognisers.into(), ..Automata::default() },
         program: Default::default(),
     }
 }
