@@ -16,7 +16,11 @@ use machine::store::{self, Shape, Shapes};
 mod machine {
     pub mod certificates;
     pub mod store {
+        mod cell;
+        mod scheme_labels;
         mod shapes;
+        pub use cell::Cell;
+        pub use scheme_labels::SchemeLabels;
         pub use shapes::{Shape, Shapes};
     }
 }
@@ -38,27 +42,25 @@ fn degrees_of_belief() -> Module {
 fn certificate_query(criterion: &mut Criterion) {
     let (module, budget) = (degrees_of_belief(), Budget::unlimited());
     let automata = mmlp_automata::build(&module, &budget).expect("the budget is unlimited");
-    let labels = Labels { all: DEGREES.into(), serial: DEGREES.into(), ..Labels::default() };
+    let labels = Labels::of(&DEGREES, &[]);
     for size in [100, 100_000] {
         let (mut random, mut shapes, mut worlds) =
             (fastrand::Rng::with_seed(1), Shapes::default(), vec![Shape::ROOT]);
-        let mut certificates = Certificates::new(&module, &automata, &labels);
+        let mut certificates = Certificates::new(&module, &automata, &labels, &budget);
         let language = certificates.of(DEGREES[1]);
         // Each world hangs under one of the last three, so the depth grows with the size.
         while worlds.len() < size {
             let parent = worlds[random.usize(worlds.len().saturating_sub(3)..worlds.len())];
             let world = shapes.child(parent, DEGREES[random.usize(0..DEGREES.len())]);
-            certificates
-                .meeting(language, (Shape::ROOT, world), &shapes, &budget)
-                .expect("the budget is unlimited");
+            certificates.meeting(language, (Shape::ROOT, world), &shapes);
             worlds.push(world);
         }
         let mut targets = worlds[size - ASKED..].iter().cycle();
         criterion.bench_function(&format!("certificate query/{size} worlds"), |bencher| {
             bencher.iter(|| {
-                targets.next().map(|&world| {
-                    certificates.meeting(language, black_box((Shape::ROOT, world)), &shapes, &budget)
-                })
+                targets
+                    .next()
+                    .map(|&world| certificates.meeting(language, black_box((Shape::ROOT, world)), &shapes))
             })
         });
     }

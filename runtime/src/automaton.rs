@@ -64,7 +64,15 @@ impl Automaton {
     }
 
     pub fn exchanged(&self, one: Name, other: Name) -> Self {
-        self.substituted(|name| [if name == one { other } else if name == other { one } else { name }])
+        self.substituted(|name| {
+            [if name == one {
+                other
+            } else if name == other {
+                one
+            } else {
+                name
+            }]
+        })
     }
 }
 
@@ -123,7 +131,9 @@ impl Automata {
                 Recogniser::Automaton(automaton) => Some((automaton, *model)),
                 _ => None,
             },
-            Recogniser::Logic { number, .. } => Some((self.logics.get(usize::from(*number))?, Name::EVERYWHERE)),
+            Recogniser::Logic { number, .. } => {
+                Some((self.logics.get(usize::from(*number))?, Name::EVERYWHERE))
+            }
             Recogniser::Closure => None,
         }
     }

@@ -23,7 +23,7 @@ pub enum Symbol {
     Function(Name),
     /// The witness, or the name of the child, that this generator makes.
     Parameter(FormulaId),
-    /// A world. Its arguments are its parent and its name.
+    /// A world. Its arguments are its parent and its name. Along [`ANY`] the second is `[Label|Name]`.
     Child(Name),
     /// For evidence. Its arguments are the world, the choice, and the values of the free variables.
     Instance {
@@ -97,6 +97,18 @@ impl Patterns {
         }
     }
 
+    /// The labels written on the way up from a world.
+    fn labels(&self, world: PatternId) -> impl Iterator<Item = PatternId> + '_ {
+        let open = std::iter::successors(Some(world), |&world| self.parent_world(world));
+        open.take_while(|&world| !self.is_ground(world)).filter_map(|world| {
+            let Pattern::Apply { symbol: Symbol::Child(ANY), arguments, .. } = &self[world] else {
+                return None;
+            };
+            let Pattern::Apply { arguments, .. } = &self[arguments[1]] else { return None };
+            arguments.first().copied()
+        })
+    }
+
     /// The variables in `roots`, in rising order.
     pub fn variables(&self, roots: impl IntoIterator<Item = PatternId>) -> Vec<PatternId> {
         let (mut pending, mut found): (Vec<_>, _) = (roots.into_iter().collect(), Vec::new());
@@ -133,7 +145,8 @@ pub enum Predicate {
         number: u32,
         in_query: bool,
     },
-    /// The child of this name exists along this modality. Serial modalities have no need of it.
+    /// The child of this name exists along this modality. Serial modalities have no need of it. Along [`ANY`]
+    /// the argument is the child itself.
     Child(Name),
     /// Holds of the answers to this question's goal.
     Question(QuestionId),
@@ -191,6 +204,13 @@ pub struct Literal {
     pub arguments: Box<[PatternId]>,
 }
 
+impl Literal {
+    /// Its arguments, and the variables of the labels on the way to its world.
+    pub fn data(&self, patterns: &Patterns) -> Vec<PatternId> {
+        [&self.arguments[..], &patterns.variables(patterns.labels(self.world))].concat()
+    }
+}
+
 #[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub enum Item {
     Literal(Literal),
@@ -201,7 +221,10 @@ pub enum Item {
 /// A condition of the clause: `target` exists, and is accessible from `source`.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub struct Access {
+    /// [`ANY`] in a labelled unit, unless a scheme names it or it is `*`.
     pub modality: Name,
+    /// In a labelled unit, the modality to certify, as [`Goal::REACH`] takes it.
+    pub label: Option<PatternId>,
     pub source: PatternId,
     pub target: PatternId,
     /// Whether accessibility needs a certificate, or follows from how the two worlds are written.
@@ -244,10 +267,19 @@ impl Clause {
         matches!(self.items.last(), Some(Item::Literal(last)) if last.goal.predicate == Predicate::Case)
     }
 
+    /// The labels that a goal's world gives values to, when the clause is entered at this literal.
+    pub fn labels_of(&self, patterns: &Patterns, entered: Option<&Literal>) -> Vec<PatternId> {
+        let Some(world) = entered.map(|literal| literal.world) else { return Vec::new() };
+        let certified =
+            self.accesses.iter().filter(|access| access.target == world).filter_map(|access| access.label);
+        patterns.labels(world).chain(certified).collect()
+    }
+
     /// Every pattern that the clause mentions directly.
     pub fn patterns(&self) -> Vec<PatternId> {
         let mut found = self.trace.clone();
         found.extend(self.accesses.iter().flat_map(|access| [access.source, access.target]));
+        found.extend(self.accesses.iter().filter_map(|access| access.label));
         for item in &self.items {
             match item {
                 Item::Literal(literal) => found.extend(literal.arguments.iter().chain([&literal.world])),

@@ -4,6 +4,7 @@ use crate::clause::{Clause, Goal, Item, Pattern, PatternId, Predicate, Symbol};
 use crate::code::{Procedure, Program};
 use crate::instruction::{Instruction, Key, Operand, Register, Usage};
 use crate::limits;
+use crate::modality::ANY;
 use crate::name::Name;
 use crate::object::{Checked, require};
 use crate::syntax::Syntax;
@@ -50,6 +51,10 @@ impl Verifier<'_> {
         require(name.0 < self.syntax.name_count(), "the code uses a name that is not there")
     }
 
+    fn modality(&self, modality: Name) -> Checked {
+        if modality == ANY && self.program.unit.labelled { Ok(()) } else { self.name(modality) }
+    }
+
     fn term(&self, id: TermId) -> Checked {
         let (counts, payload) = (self.syntax.counts(), id.payload());
         let present = match id.tag() {
@@ -65,7 +70,9 @@ impl Verifier<'_> {
         require(arity <= limits::COMPILED_ARITY, "a structure has too many arguments")?;
         match symbol {
             Symbol::Function(name) => self.name(name),
-            Symbol::Child(modality) => require(arity == 2, "a world is misshapen").and(self.name(modality)),
+            Symbol::Child(modality) => {
+                require(arity == 2, "a world is misshapen").and(self.modality(modality))
+            }
             Symbol::Parameter(_) => Ok(()),
             Symbol::Instance { .. } | Symbol::Statement(_) => Err("the code records evidence"),
         }
@@ -81,7 +88,8 @@ impl Verifier<'_> {
         match goal.predicate {
             Predicate::Named(name) => self.name(name),
             Predicate::Child(modality) => {
-                require(goal.arity == 1, "a goal is misshapen").and(self.name(modality))
+                require(goal.arity == 1 || goal == Goal::REACH, "a goal is misshapen")
+                    .and(self.modality(modality))
             }
             Predicate::Question(_) | Predicate::Case => Ok(()),
             Predicate::Start => Err("the code calls the start"),
@@ -114,7 +122,7 @@ impl Verifier<'_> {
     fn clause(&self, clause: &Clause) -> Checked {
         require(clause.items.len() + clause.accesses.len() <= limits::CLAUSE_ITEMS, "a clause is too long")?;
         clause.patterns().into_iter().try_for_each(|id| self.pattern(id))?;
-        clause.accesses.iter().try_for_each(|access| self.name(access.modality))?;
+        clause.accesses.iter().try_for_each(|access| self.modality(access.modality))?;
         clause.items.iter().try_for_each(|item| match item {
             Item::Literal(literal) => {
                 require(
@@ -158,7 +166,7 @@ impl Verifier<'_> {
             }
             Instruction::Require(goal) => self.goal(*goal),
             Instruction::Certify { modality, .. } | Instruction::Exists { modality, .. } => {
-                self.name(*modality)
+                self.modality(*modality)
             }
             Instruction::Answer(..) | Instruction::Trace(_) => Err("the code belongs to a query"),
             Instruction::Try(labels) => require(labels.len() > 1, "a choice has no alternative"),

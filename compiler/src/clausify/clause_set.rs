@@ -146,6 +146,7 @@ impl Clausifier<'_> {
         let exists =
             worlds.into_iter().flatten().filter(|&world| world != PatternId::ROOT).map(|target| Access {
                 modality: Name::EVERYWHERE,
+                label: None,
                 source: PatternId::ROOT,
                 target,
                 certify: false,

@@ -2,7 +2,10 @@
 //!
 //! The walk carries a sign down through the connectives, so it reads each formula's negation normal form
 //! (paper, section 2.4) without building it.
+//!
+//! Where some modality has variables, the unit is *labelled*: each child carries its modality as a term.
 
+mod boxes;
 mod cases;
 mod clause_set;
 mod modalities;
@@ -11,7 +14,7 @@ mod terms;
 
 use mmlp_runtime::automaton::Automata;
 use mmlp_runtime::budget::Meter;
-use mmlp_runtime::clause::{Access, Clause, Goal, Item, Literal, Pattern, PatternId, Predicate, Symbol};
+use mmlp_runtime::clause::{Clause, Goal, Item, Literal, Pattern, PatternId, Predicate, Symbol};
 use mmlp_runtime::code::Unit;
 use mmlp_runtime::formula::{Formula, FormulaId};
 use mmlp_runtime::free_variables::FreeVariables;
@@ -23,7 +26,7 @@ use mmlp_runtime::theory::Query;
 use mmlp_runtime::{IdMap, deep};
 
 use self::clause_set::ClauseSet;
-use self::modalities::Modalities;
+use self::modalities::{Modalities, Modality};
 use crate::{Failure, Options};
 
 /// A world with variables is written out to this many generations; then a definition starts afresh.
@@ -67,6 +70,9 @@ pub struct Clausifier<'a> {
     too_large: bool,
     values: IdMap<Variable, PatternId>,
     ground: IdMap<TermId, PatternId>,
+    labels: IdMap<Name, PatternId>,
+    /// The stored integers by their values, once a label needs one.
+    large_integers: IdMap<i64, TermId>,
     /// The definitions of subformulas that are met more than once, by sign and by whether at the root.
     shared: IdMap<(FormulaId, bool, bool), Goal>,
 }
@@ -74,12 +80,13 @@ pub struct Clausifier<'a> {
 impl<'a> Clausifier<'a> {
     pub fn new(
         syntax: &'a Syntax,
-        (module, automata): (&Module, &'a Automata),
+        (_, automata): (&Module, &'a Automata),
         query: Option<&Query>,
         options: Options,
         meter: Meter,
     ) -> Self {
         let (mut unit, mut values) = (Unit::default(), IdMap::default());
+        unit.labelled = options.labelled || query.is_none() && syntax.has_modal_terms();
         if let Some(query) = query {
             let answers = (0..).zip(&query.answers).map(|(number, &v)| (v, Pattern::Answer(number)));
             let rigid = query.rigid.iter().map(|&variable| (variable, Pattern::Rigid(variable)));
@@ -89,7 +96,7 @@ impl<'a> Clausifier<'a> {
         }
         Self {
             syntax,
-            modalities: Modalities::new(module, automata, options.optimise),
+            modalities: Modalities::new(automata, options.optimise),
             free: FreeVariables::new(syntax, query.into_iter().flat_map(Query::fixed_variables)),
             options,
             in_query: query.is_some(),
@@ -102,6 +109,8 @@ impl<'a> Clausifier<'a> {
             too_large: false,
             values,
             ground: IdMap::default(),
+            labels: IdMap::default(),
+            large_integers: IdMap::default(),
             shared: IdMap::default(),
         }
     }
@@ -176,14 +185,14 @@ impl<'a> Clausifier<'a> {
             }
             Formula::Forall(variable, body) => self.quantifier(id, holds, (variable, body, holds), place),
             Formula::Exists(variable, body) => self.quantifier(id, !holds, (variable, body, holds), place),
-            Formula::Box(modality, body) if holds => self.every_world(id, modality, (body, holds), place),
-            Formula::Diamond(modality, body) if !holds => {
-                self.every_world(id, modality, (body, holds), place)
+            Formula::Box(name, body) => self.modal(id, holds, Modality::Named(name), (body, holds), place),
+            Formula::Diamond(name, body) => {
+                self.modal(id, !holds, Modality::Named(name), (body, holds), place)
             }
-            Formula::Box(modality, body) | Formula::Diamond(modality, body) => {
-                self.some_world(id, modality, (body, holds), place)
+            Formula::BoxOf(term, body) => self.modal(id, holds, Modality::Open(term), (body, holds), place),
+            Formula::DiamondOf(term, body) => {
+                self.modal(id, !holds, Modality::Open(term), (body, holds), place)
             }
-            Formula::BoxOf(_, _) | Formula::DiamondOf(_, _) => todo!(),
         })
     }
 
@@ -281,86 +290,5 @@ impl<'a> Clausifier<'a> {
         let arguments = [&ends[..], &self.free_values(formula)].concat();
         let record = self.unit.patterns.apply(instance, arguments);
         self.condition(set, inner, |clause| clause.trace.push(record))
-    }
-
-    /// The world from which `modality` is followed, and the class that its successors are in.
-    fn origin(&mut self, modality: Name, place: Place) -> (PatternId, Option<(Name, PatternId)>) {
-        let origin = place.class.filter(|class| class.0 == modality).map_or(place.world, |class| class.1);
-        (origin, self.modalities.traits(modality).equivalence.then_some((modality, origin)))
-    }
-
-    fn descend(&self, place: Place, world: PatternId, class: Option<(Name, PatternId)>) -> Place {
-        let patterns = &self.unit.patterns;
-        let grows = patterns.parent_world(world).is_some() && !patterns.is_ground(world);
-        let tower = if grows { place.tower + 1 } else { 0 };
-        Place { world, tower, class, doubled: place.doubled, first_inner: patterns.next() }
-    }
-
-    /// Whether the formula is a box of `modality`, perhaps under universal quantifiers.
-    fn starts_with_box(&self, modality: Name, (mut id, mut holds): (FormulaId, bool)) -> bool {
-        loop {
-            match (self.syntax.formula(id), holds) {
-                (Formula::Box(inner, _), true) | (Formula::Diamond(inner, _), false) => {
-                    return inner == modality;
-                }
-                (Formula::Forall(_, body), true) | (Formula::Exists(_, body), false) => id = body,
-                (Formula::Not(body), _) => (id, holds) = (body, !holds),
-                _ => return false,
-            }
-        }
-    }
-
-    fn every_world(
-        &mut self,
-        id: FormulaId,
-        modality: Name,
-        (body, holds): (FormulaId, bool),
-        place: Place,
-    ) -> Result<ClauseSet, Failure> {
-        let (traits, instance) =
-            (self.modalities.traits(modality), Symbol::Instance { formula: id, universal: true });
-        if traits.preorder && self.starts_with_box(modality, (body, holds)) {
-            let set = self.formula(body, holds, place)?;
-            return Ok(self.traced(set, place, instance, [place.world, place.world]));
-        }
-        let (source, class) = self.origin(modality, place);
-        let mut target = self.new_variable();
-        if traits.single_step {
-            target = self.unit.patterns.apply(Symbol::Child(modality), [source, target]);
-        }
-        let inner = self.descend(place, target, class);
-        let set = self.formula(body, holds, inner)?;
-        let reaches_all = self.options.optimise && modality == Name::EVERYWHERE && source == PatternId::ROOT;
-        let certify = !traits.single_step && !reaches_all;
-        let access = Access { modality, source, target, certify, downward: traits.downward || reaches_all };
-        let set = self.condition(set, inner, |clause| clause.accesses.push(access));
-        Ok(self.traced(set, inner, instance, [place.world, target]))
-    }
-
-    fn some_world(
-        &mut self,
-        id: FormulaId,
-        modality: Name,
-        (body, holds): (FormulaId, bool),
-        place: Place,
-    ) -> Result<ClauseSet, Failure> {
-        let (parent, class) = self.origin(modality, place);
-        let values = self.free_values(id);
-        let name = self.unit.patterns.apply(Symbol::Parameter(id), values);
-        let child = self.unit.patterns.apply(Symbol::Child(modality), [parent, name]);
-        let inner = self.descend(place, child, class);
-        let mut set = self.formula(body, holds, inner)?;
-        let instance = Symbol::Instance { formula: id, universal: false };
-        set = self.traced(set, inner, instance, [place.world, child]);
-        if !self.modalities.traits(modality).serial {
-            let exists = Literal { goal: Goal::child(modality), world: parent, arguments: [name].into() };
-            set = set.and(self.traced(
-                ClauseSet::unit(Item::Literal(exists)),
-                place,
-                instance,
-                [place.world, child],
-            ));
-        }
-        Ok(set)
     }
 }

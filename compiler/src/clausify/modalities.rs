@@ -1,11 +1,18 @@
 //! What the automata say about each modality, as far as clauses can profit from it.
 
-use std::collections::BTreeSet;
-
 use mmlp_runtime::IdMap;
-use mmlp_runtime::automaton::{Automata, Automaton, Recogniser};
-use mmlp_runtime::module::{Letter, Module};
+use mmlp_runtime::automaton::Automata;
+use mmlp_runtime::modality::ANY;
+use mmlp_runtime::module::Letter;
 use mmlp_runtime::name::Name;
+use mmlp_runtime::term::TermId;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Modality {
+    Named(Name),
+    /// A term with variables.
+    Open(TermId),
+}
 
 #[derive(Clone, Copy, Default)]
 pub struct Traits {
@@ -21,39 +28,56 @@ pub struct Traits {
 
 pub struct Modalities<'a> {
     automata: &'a Automata,
-    serial: BTreeSet<Name>,
     known: IdMap<Name, Traits>,
     simplify: bool,
 }
 
 impl<'a> Modalities<'a> {
-    pub fn new(module: &Module, automata: &'a Automata, simplify: bool) -> Self {
-        Self { automata, serial: module.serial(), known: IdMap::default(), simplify }
+    pub fn new(automata: &'a Automata, simplify: bool) -> Self {
+        Self { automata, known: IdMap::default(), simplify }
     }
 
-    pub fn traits(&mut self, modality: Name) -> Traits {
-        *self.known.entry(modality).or_insert_with(|| {
-            let traits = match self.automata.recognisers.get(&modality) {
+    pub fn named_by_schemes(&self, modality: Modality) -> Option<Name> {
+        match modality {
+            Modality::Named(name) if self.automata.recognisers.contains_key(&name) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// An open modality has those that every value of it has.
+    pub fn traits(&mut self, modality: Modality) -> Traits {
+        let (automata, name) = (self.automata, if let Modality::Named(name) = modality { name } else { ANY });
+        *self.known.entry(name).or_insert_with(|| {
+            let traits = match modality {
                 _ if !self.simplify => Traits::default(),
-                None => read_traits(modality, &Automaton::single_step(modality)),
-                Some(Recogniser::Automaton(automaton)) => read_traits(modality, automaton),
-                Some(Recogniser::Closure) => Traits::default(),
+                Modality::Named(name) => read_traits(automata, name),
+                Modality::Open(_) => {
+                    let mut named = automata.recognisers.keys().filter(|&&name| name != Name::EVERYWHERE);
+                    let single_step = named.all(|&name| automata.is_single_step(name));
+                    Traits {
+                        single_step,
+                        downward: read_traits(automata, Name::EVERYWHERE).downward,
+                        ..Traits::default()
+                    }
+                }
             };
-            Traits { serial: self.serial.contains(&modality), ..traits }
+            Traits { serial: automata.serial.contains(&name), ..traits }
         })
     }
 }
 
-fn read_traits(modality: Name, automaton: &Automaton) -> Traits {
-    let forward = Letter::forward(modality);
-    let preorder = automaton.accepts([]) && automaton.accepts([forward, forward]);
-    let mut letters =
-        automaton.states.iter().flat_map(|state| &state.transitions).map(|transition| transition.0);
+fn read_traits(automata: &Automata, modality: Name) -> Traits {
+    let single_step = automata.is_single_step(modality);
+    let Some((table, own)) = automata.table(modality) else {
+        return Traits { single_step, downward: single_step, ..Traits::default() };
+    };
+    let forward = Letter::forward(own);
+    let preorder = table.accepts([]) && table.accepts([forward, forward]);
     Traits {
-        single_step: *automaton == Automaton::single_step(modality),
-        downward: letters.all(|letter| !letter.backward),
+        single_step,
+        downward: table.letters().all(|letter| !letter.backward),
         preorder,
-        equivalence: preorder && automaton.accepts([forward.converse()]),
+        equivalence: preorder && table.accepts([forward.converse()]),
         serial: false,
     }
 }

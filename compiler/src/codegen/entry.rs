@@ -1,7 +1,7 @@
 //! The straight-line code of one clause, entered at one literal.
 
 use mmlp_runtime::builtin::{Builtin, Operator};
-use mmlp_runtime::clause::{Access, Clause, Item, Literal, Pattern, PatternId, Patterns, Symbol};
+use mmlp_runtime::clause::{Access, Clause, Goal, Item, Literal, Pattern, PatternId, Patterns, Symbol};
 use mmlp_runtime::instruction::{Input, Instruction, Register, Slot};
 use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::{IdMap, IdSet, deep};
@@ -230,7 +230,12 @@ impl Writer<'_> {
             }
             if access.certify || !exists {
                 let (source, target) = (self.value(access.source), self.value(access.target));
-                self.code.extend(access.certify.then_some(Instruction::Certify { modality, source, target }));
+                if let Some(label) = access.label {
+                    let arguments = vec![Input::Constant(PatternId::ROOT), self.value(label), source, target];
+                    self.code.push(Instruction::Call { goal: Goal::REACH, arguments, saved: Vec::new() });
+                } else if access.certify {
+                    self.code.push(Instruction::Certify { modality, source, target });
+                }
                 self.code.extend((!exists).then_some(Instruction::Exists { modality, source, target }));
             }
         }

@@ -24,6 +24,7 @@ impl Order<'_> {
         let given =
             (0..u32::BITS).zip(head).filter(|(bit, _)| bound >> bit & 1 == 1).map(|(_, &pattern)| pattern);
         let mut known: IdSet<PatternId> = patterns.variables(given).into_iter().collect();
+        known.extend(patterns.variables(candidate.clause.labels_of(patterns, candidate.head_literal())));
         for next in 0..body.len() {
             let run = body[next..].iter().map_while(|item| match item {
                 Item::Literal(literal) if movable(literal.goal.complement()) => Some(literal),
@@ -33,7 +34,7 @@ impl Order<'_> {
             let offset = best.map_or(0, |best| best.0);
             body[next..=next + offset].rotate_right(1);
             match body[next] {
-                Item::Literal(literal) => known.extend(patterns.variables(literal.arguments.iter().copied())),
+                Item::Literal(literal) => known.extend(patterns.variables(literal.data(patterns))),
                 Item::Builtin(_, left, right) => known.extend(patterns.variables([*left, *right])),
             }
         }
@@ -44,11 +45,12 @@ impl Order<'_> {
 /// A test comes first, then a look-up by a known value, then one by a constant alone, then an enumeration.
 fn openness(patterns: &Patterns, known: &IdSet<PatternId>, literal: &Literal) -> u8 {
     let (joined, constant) = (|id: &PatternId| known.contains(id), |id: &PatternId| patterns.is_ground(*id));
-    if literal.arguments.iter().all(|id| joined(id) || constant(id)) {
+    let data = literal.data(patterns);
+    if data.iter().all(|id| joined(id) || constant(id)) {
         0
-    } else if literal.arguments.iter().any(joined) {
+    } else if data.iter().any(joined) {
         1
-    } else if literal.arguments.iter().any(constant) {
+    } else if data.iter().any(constant) {
         2
     } else {
         3

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use mmlp_runtime::clause::{Pattern, PatternId, Symbol};
 use mmlp_runtime::instruction::{Instruction, Key, Label, Register, Slot};
+use mmlp_runtime::modality::ANY;
 use mmlp_runtime::term::Term;
 
 use super::Generator;
@@ -95,7 +96,8 @@ impl<'a> Generator<'a> {
         registers.into_iter().chain(world).filter(|register| !node.switched.contains(register)).find(
             |&register| {
                 let first = self.key(&node.candidates[0], register);
-                let has_parts = matches!(first, Some(Key::Functor(Symbol::Function(_), 1..)));
+                let has_parts =
+                    matches!(first, Some(Key::Functor(Symbol::Function(_) | Symbol::Child(ANY), 1..)));
                 has_parts || node.candidates.iter().any(|candidate| self.key(candidate, register) != first)
             },
         )

@@ -9,6 +9,7 @@ use std::io::{self, Write};
 use mmlp_runtime::clause::{Goal, Pattern, PatternId, Predicate, Symbol};
 use mmlp_runtime::code::Procedure;
 use mmlp_runtime::instruction::{Input, Instruction, Key, Label, Slot};
+use mmlp_runtime::modality::ANY;
 use mmlp_runtime::name::Name;
 use mmlp_runtime::object::Object;
 use mmlp_runtime::term::{Term, TermId};
@@ -49,7 +50,10 @@ impl Listing<'_> {
     }
 
     fn modality(&self, name: Name) -> String {
-        format!("[{}]", print::modality(self.0.theory.syntax.text(name)))
+        format!(
+            "[{}]",
+            if name == ANY { "_".into() } else { print::modality(self.0.theory.syntax.text(name)) }
+        )
     }
 
     fn goal(&self, goal: Goal) -> String {
@@ -59,6 +63,7 @@ impl Listing<'_> {
             Predicate::Case => "$case".to_owned(),
             Predicate::Named(name) => self.name(name),
             Predicate::Defined { number, .. } => format!("$defined{number}"),
+            _ if goal == Goal::REACH => "$reach".to_owned(),
             Predicate::Child(modality) => format!("$has_child{}", self.modality(modality)),
         };
         format!("{}{predicate}/{}", if goal.positive { "" } else { "not " }, goal.arity)

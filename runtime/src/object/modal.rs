@@ -25,7 +25,10 @@ pub fn verify(theory: &Theory, automata: &Automata) -> Checked {
     modalities.iter().for_each(|modality| is_modality[modality.0 as usize] = true);
     for logic in &automata.logics {
         verify_table(logic, &is_modality)?;
-        require(logic.letters().all(|letter| letter.modality == Name::EVERYWHERE), "a logic names a modality")?;
+        require(
+            logic.letters().all(|letter| letter.modality == Name::EVERYWHERE),
+            "a logic names a modality",
+        )?;
     }
     automata.recognisers.iter().try_for_each(|(&modality, recogniser)| match recogniser {
         Recogniser::Automaton(automaton) => verify_table(automaton, &is_modality),

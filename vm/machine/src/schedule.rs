@@ -121,11 +121,8 @@ impl<'a> Schedule<'a> {
     }
 
     fn statistics(&self) -> Statistics {
-        let mut total = Statistics {
-            steps: self.stage.spent,
-            definite: !self.stage.has_complete_rival,
-            ..self.retired
-        };
+        let mut total =
+            Statistics { steps: self.stage.spent, definite: !self.stage.has_complete_rival, ..self.retired };
         self.runners.iter().flat_map(|runner| &runner.machine).for_each(|machine| machine.count(&mut total));
         total
     }

@@ -77,7 +77,8 @@ impl<'a> Machine<'a> {
         board: &'a dyn Board,
         call: Option<Call>,
     ) -> Result<Self, Exhausted> {
-        let (store, object) = (Store::new(plan.problem.budget)?, plan.problem.object);
+        let (mut store, object) = (Store::new(plan.problem.budget)?, plan.problem.object);
+        store.shapes.labels = plan.labels.terms().cloned();
         let mut machine = Self {
             continuation: Cell::NIL,
             fuel: 0,
@@ -91,7 +92,12 @@ impl<'a> Machine<'a> {
             plan,
             strategy,
             board,
-            certificates: Certificates::new(&object.theory.module, &object.automata, &plan.layout.labels),
+            certificates: Certificates::new(
+                &object.theory.module,
+                &object.automata,
+                &plan.layout.labels,
+                plan.problem.budget,
+            ),
             tables: Tables::default(),
             search: Search { call, ..Search::default() },
             row_indexes: RowIndexes::default(),
@@ -152,7 +158,6 @@ impl<'a> Machine<'a> {
             + self.search.bytes()
             + self.builtins.bytes()
             + self.questions.bytes()
-            + self.certificates.bytes()
     }
 
     /// Adds this machine's figures.

@@ -20,8 +20,7 @@ impl Machine<'_> {
         for &record in &records {
             for world in self.worlds_of(record) {
                 self.store
-                    .locate(world)
-                    .err()
+                    .open_ancestor(world)
                     .into_iter()
                     .for_each(|base| self.store.assign(base.address(), Cell::ROOT));
             }
@@ -74,7 +73,7 @@ impl Machine<'_> {
         }
         let modal = matches!(
             self.plan.problem.query.syntax.formula(bytemuck::cast(header.id())),
-            Formula::Box(..) | Formula::Diamond(..)
+            Formula::Box(..) | Formula::Diamond(..) | Formula::BoxOf(..) | Formula::DiamondOf(..)
         );
         self.store.fields::<2>(record)[..1 + usize::from(modal)].to_vec()
     }
@@ -120,7 +119,9 @@ impl Reader {
         }
         let known = self.worlds.get(&world).copied().unwrap_or(WorldId(0));
         unseen.into_iter().rev().fold(known, |parent, (world, modality)| {
-            self.refutation.worlds.push(World::Child { parent, modality });
+            let labelled =
+                store.label(world).map(|label| World::ChildOf { parent, modality: self.term(store, label) });
+            self.refutation.worlds.push(labelled.unwrap_or(World::Child { parent, modality }));
             *self.worlds.entry(world).or_insert(WorldId(self.refutation.worlds.len() as u32 - 1))
         })
     }

@@ -45,11 +45,7 @@ pub enum Goal {
 
 impl Program {
     pub(super) fn new(object: Object, warnings: Diagnostics) -> Self {
-        let shared = Shared {
-            cache: Arc::default(),
-            linter: OnceLock::new(),
-            warnings: Messages(warnings),
-        };
+        let shared = Shared { cache: Arc::default(), linter: OnceLock::new(), warnings: Messages(warnings) };
         let object = Arc::new(object);
         Self { facts: Arc::new(Facts::new(object.clone())), object, shared: Arc::new(shared) }
     }

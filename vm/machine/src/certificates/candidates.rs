@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use mmlp_runtime::IdSet;
 use mmlp_runtime::module::Letter;
 
-use super::{Certificates, Language, Loops};
+use super::{Certificates, ENTRY_BYTES, Language, Loops};
 use crate::store::{Shape, Shapes};
 
 /// A way from the known end: up so many generations, then down through new children.
@@ -37,6 +37,8 @@ pub enum Common {
 
 /// Past this many combinations of states, the answer is `Perhaps`.
 const LARGEST_PRODUCT: usize = 512;
+/// Its place in the frontier and in the list, and its shape.
+const CANDIDATE_BYTES: usize = 96;
 
 impl Certificates<'_> {
     /// The number of the list of candidates from a world of this shape.
@@ -54,7 +56,7 @@ impl Certificates<'_> {
         // An ancestor of the far end can lie above every world that the walk visits.
         let above = (frontier.len() as u32..=shapes[known].depth).filter(|_| !is_end);
         let found: Vec<_> = above.map(|climbs| Candidate { climbs, descent: Shape::ROOT, cost: 0 }).collect();
-        self.listed += found.len() + frontier.len();
+        self.keep(4 * ENTRY_BYTES + CANDIDATE_BYTES * (found.len() + frontier.len()));
         self.candidate_lists.push(Candidates { found, frontier, is_end });
         *self.candidates.entry((language, known, is_end)).or_insert(self.candidate_lists.len() - 1)
     }
@@ -67,7 +69,8 @@ impl Certificates<'_> {
         effort: usize,
         shapes: &mut Shapes,
     ) -> Result<Option<Candidate>, ()> {
-        for _ in 0..effort {
+        let limit = self.meter.steps() + effort as u64;
+        while self.meter.steps() < limit && self.spend(1) {
             let candidates = &mut self.candidate_lists[list];
             if let Some(&candidate) = candidates.found.get(position) {
                 return Ok(Some(candidate));
@@ -86,7 +89,7 @@ impl Certificates<'_> {
                         shapes.child(descent, label),
                         next,
                     ));
-                    self.listed += 1;
+                    self.keep(CANDIDATE_BYTES);
                 }
             }
         }
@@ -100,6 +103,7 @@ impl Certificates<'_> {
         if let Some(&known) = self.common.get(&languages) {
             return known;
         }
+        self.keep(2 * ENTRY_BYTES + 4 * languages.len());
         let regular = languages.iter().all(|&language| self.profile(language).regular);
         let common = match self.product(&languages, Loops::Sure, shapes) {
             found @ Common::Surely(_) if regular => found,
@@ -127,6 +131,9 @@ impl Certificates<'_> {
                 rests.iter().map(|&rest| self.profile(rest)).min_by_key(|profile| profile.descents.len());
             let labels = narrowest.map_or(Vec::new(), |profile| profile.descents.clone());
             for label in labels.into_iter().filter(|&label| self.labels.allows(label, loops)) {
+                if !self.spend(rests.len()) {
+                    return Common::Perhaps;
+                }
                 let next: Option<Vec<_>> =
                     rests.iter().map(|&rest| self.advance(rest, Letter::forward(label), loops)).collect();
                 pending.extend(

@@ -1,6 +1,7 @@
 //! A modality's automaton, cut down to the letters that this query's worlds can have.
 
 use mmlp_runtime::automaton::Automaton;
+use mmlp_runtime::budget::{Exhausted, Meter};
 use mmlp_runtime::module::Letter;
 use mmlp_runtime::name::Name;
 
@@ -12,6 +13,8 @@ pub type States = Vec<u32>;
 pub struct Graph {
     /// For each state, sorted by letter.
     edges: Vec<Vec<(Letter, u32)>>,
+    /// For each state, where its edges lead.
+    successors: Vec<States>,
     /// For each kind of [`Loops`] and each state, where an excursion into children and back can lead.
     excursions: [Vec<States>; 2],
 }
@@ -25,13 +28,19 @@ fn normalised(mut states: States) -> States {
 impl Graph {
     /// The graph and its reverse, which reads each walk from the other end. `unnamed` are the labels that the
     /// letter `*` stands for.
-    pub fn pair(automaton: &Automaton, labels: &Labels, unnamed: &[Name]) -> [Self; 2] {
+    pub fn pair(
+        automaton: &Automaton,
+        labels: &Labels,
+        unnamed: &[Name],
+        meter: &mut Meter,
+    ) -> Result<[Self; 2], Exhausted> {
         let mut edges = [(); 2].map(|()| vec![Vec::new(); automaton.states.len()]);
         for (from, state) in (0..).zip(&automaton.states) {
+            meter.spend(state.transitions.len() as u64 / 4)?;
             for &(letter, to) in &state.transitions {
                 let others = if letter.modality == Name::EVERYWHERE { unnamed } else { &[] };
                 for &modality in
-                    others.iter().chain([&letter.modality]).filter(|&label| labels.all.contains(label))
+                    others.iter().chain([&letter.modality]).filter(|&&label| labels.contains(label))
                 {
                     let letter = Letter { modality, ..letter };
                     edges[0][from as usize].push((letter, to));
@@ -39,16 +48,35 @@ impl Graph {
                 }
             }
         }
-        edges.map(|mut edges| {
-            edges.iter_mut().for_each(|edges| edges.sort_unstable());
-            let mut graph = Self { edges, excursions: Default::default() };
-            graph.excursions =
-                [Loops::Sure, Loops::Possible].map(|loops| graph.find_excursions(labels, loops));
-            graph
-        })
+        let [forward, reverse] = edges;
+        Ok([Self::new(forward, labels, meter)?, Self::new(reverse, labels, meter)?])
     }
 
-    fn find_excursions(&self, labels: &Labels, loops: Loops) -> Vec<States> {
+    fn new(
+        mut edges: Vec<Vec<(Letter, u32)>>,
+        labels: &Labels,
+        meter: &mut Meter,
+    ) -> Result<Self, Exhausted> {
+        let mut successors = Vec::new();
+        for edges in &mut edges {
+            meter.keep(320 + 16 * edges.len())?;
+            edges.sort();
+            edges.shrink_to_fit();
+            successors.push(normalised(edges.iter().map(|edge| edge.1).collect()).to_vec());
+        }
+        let mut graph = Self { edges, successors, excursions: Default::default() };
+        for loops in [Loops::Sure, Loops::Possible] {
+            graph.excursions[loops as usize] = graph.find_excursions(labels, loops, meter)?;
+        }
+        Ok(graph)
+    }
+
+    fn find_excursions(
+        &self,
+        labels: &Labels,
+        loops: Loops,
+        meter: &mut Meter,
+    ) -> Result<Vec<States>, Exhausted> {
         let mut reach: Vec<States> = (0..self.edges.len() as u32).map(|state| vec![state]).collect();
         let mut changed =
             self.letters().any(|letter| letter.backward) && self.letters().any(|letter| !letter.backward);
@@ -60,16 +88,18 @@ impl Graph {
                 let returns =
                     downs.flat_map(|&(letter, below)| self.step(&reach[below as usize], letter.converse()));
                 let ends = normalised(returns.chain(reach[state].iter().copied()).collect());
-                let ends =
-                    normalised(ends.iter().flat_map(|&end| reach[end as usize].iter().copied()).collect());
+                let ends: States = ends.iter().flat_map(|&end| reach[end as usize].iter().copied()).collect();
+                meter.spend((self.edges[state].len() + ends.len()) as u64)?;
+                let ends = normalised(ends).to_vec();
+                meter.keep(4 * (ends.len() - reach[state].len()))?;
                 changed |= ends.len() > reach[state].len();
                 reach[state] = ends;
             }
         }
-        reach
+        Ok(reach)
     }
 
-    pub fn letters(&self) -> impl Iterator<Item = Letter> {
+    fn letters(&self) -> impl Iterator<Item = Letter> {
         self.edges.iter().flatten().map(|edge| edge.0)
     }
 
@@ -97,7 +127,7 @@ impl Graph {
         let (mut reached, mut pending) = (vec![false; self.edges.len()], states.to_vec());
         while let Some(state) = pending.pop() {
             if !std::mem::replace(&mut reached[state as usize], true) {
-                pending.extend(self.edges(state).iter().map(|edge| edge.1));
+                pending.extend(&self.successors[state as usize]);
             }
         }
         reached

@@ -24,7 +24,7 @@ fn ancestries(edges: &[Edge]) -> Vec<Vec<usize>> {
 fn certificates_agree_with_the_horn_closure() {
     let (mut random, budget) = (Rng::with_seed(11), Budget::unlimited());
     // With no serial label, a tree has exactly the worlds that are drawn.
-    let labels = Labels { all: MODALITIES.into(), generated: MODALITIES.into(), ..Labels::default() };
+    let new_labels = || Labels::of(&[], &MODALITIES);
     let (mut related, mut decided_by_shapes) = (0, 0);
     for _ in 0..120 {
         let module = random_module(&MODALITIES, 4, &mut |n| random.usize(0..n));
@@ -38,9 +38,11 @@ fn certificates_agree_with_the_horn_closure() {
         let tables = mmlp_automata::build(&module, &budget).unwrap();
         let fallback = Automata {
             recognisers: tables.recognisers.keys().map(|&name| (name, Recogniser::Closure)).collect(),
+            ..tables.clone()
         };
         for automata in [&tables, &fallback] {
-            let mut certificates = Certificates::new(&module, automata, &labels);
+            let labels = new_labels();
+            let mut certificates = Certificates::new(&module, automata, &labels, &budget);
             for modality in MODALITIES.into_iter().chain([Name::EVERYWHERE]) {
                 let language = certificates.of(modality);
                 let reversed = certificates.reverse(language);
@@ -49,15 +51,10 @@ fn certificates_agree_with_the_horn_closure() {
                     let case =
                         || format!("{modality:?} from {source} to {target} in {edges:?} under {module:?}");
                     let ends = (source as u32, target as u32);
+                    assert_eq!(certificates.relates(language, &tree, ends), expected, "{}", case());
                     assert_eq!(
-                        certificates.relates(language, &tree, ends, &budget),
-                        Ok(expected),
-                        "{}",
-                        case()
-                    );
-                    assert_eq!(
-                        certificates.relates(reversed, &tree, (ends.1, ends.0), &budget),
-                        Ok(expected),
+                        certificates.relates(reversed, &tree, (ends.1, ends.0)),
+                        expected,
                         "{}",
                         case()
                     );
@@ -65,13 +62,22 @@ fn certificates_agree_with_the_horn_closure() {
                     let shared =
                         ancestries[source].iter().zip(&ancestries[target]).filter(|(a, b)| a == b).count()
                             as u32;
-                    let meeting = certificates
-                        .meeting(language, (shape_of[source], shape_of[target]), &shapes, &budget)
-                        .unwrap();
+                    let meeting =
+                        certificates.meeting(language, (shape_of[source], shape_of[target]), &shapes);
                     let possible = meeting.is_some_and(|meeting| meeting.necessary < shared);
                     let sure =
                         meeting.and_then(|meeting| meeting.sufficient).is_some_and(|depth| depth < shared);
                     assert!(sure <= expected && expected <= possible, "{meeting:?} for {}", case());
+                    let shapes_of = (shape_of[source], shape_of[target]);
+                    if expected && modality != Name::EVERYWHERE && tables.recognisers.contains_key(&modality)
+                    {
+                        assert!(certificates.relating(shapes_of, &shapes).contains(&modality), "{}", case());
+                    }
+                    if let (0, Some(verdict)) =
+                        (source, certificates.leads_from_root(modality, shapes_of.1, &shapes))
+                    {
+                        assert_eq!(verdict, expected, "{}", case());
+                    }
                     related += usize::from(expected);
                     decided_by_shapes += usize::from(sure);
                 }

@@ -58,6 +58,8 @@ pub enum Destination {
     Body(ProcedureId, Unshared),
     /// The same, with goals ordered for a set of bound arguments.
     Ordered(ProcedureId, u32),
+    /// Where a call of `Goal::REACH` goes.
+    Reach,
     Block(Place),
     /// The alternative of this rank, of the choice at this place.
     Alternative(Place, u32),

@@ -6,6 +6,7 @@
 
 pub mod arithmetic;
 pub mod calls;
+pub mod from_root;
 pub mod natives;
 pub mod selection;
 pub mod structures;

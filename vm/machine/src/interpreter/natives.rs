@@ -55,6 +55,7 @@ impl Machine<'_> {
                 self.oblige(self.ends(memory.get(source), memory.get(target)));
                 next
             }
+            Native::Reach => self.reach(),
             Native::Trace(record) => {
                 self.store.push_on(Special::Trace, memory.get(record));
                 next
@@ -84,6 +85,7 @@ impl Machine<'_> {
             Redo::Candidate => self.next_candidate(),
             Redo::Constraints => self.enter_constraints(),
             Redo::Instance => self.next_instance(),
+            Redo::Case => self.next_case(),
             Redo::Detour => self.next_detour(),
             Redo::Solution => self.next_solution(),
         }

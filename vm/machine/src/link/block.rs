@@ -6,7 +6,6 @@ use mmlp_runtime::builtin::Operator;
 use mmlp_runtime::clause::{Goal, PatternId, Symbol};
 use mmlp_runtime::formula::Builtin;
 use mmlp_runtime::instruction::{Input, Instruction, Register, Slot};
-use mmlp_runtime::name::Name;
 
 use super::live;
 use super::moves::Move;
@@ -14,11 +13,12 @@ use super::structures::Mode;
 use crate::code::{Destination, Native, Part, Place, Position, Unshared, fixed, functor};
 use crate::interpreter::arithmetic::{Branch, COMMON, Calculate, Compare, Evaluate, Sides};
 use crate::interpreter::calls::Proceed;
+use crate::interpreter::from_root::FromRoot;
 use crate::interpreter::selection::Fail;
 use crate::interpreter::structures::Argument;
 use crate::interpreter::unification::{Bind, Different, NewVariable, Unify, UnifyAtomic};
 use crate::state::Machine;
-use crate::store::{Address, DISCARD};
+use crate::store::{Address, Cell, DISCARD};
 
 /// The most heap words that an instruction takes beyond those for its slots.
 const OVERHEAD: usize = 8;
@@ -75,19 +75,10 @@ impl Machine<'_> {
             Instruction::Unify(Input::Register(Register::WORLD), Input::Constant(PatternId::ROOT)) => {
                 !self.plan.changes_world
             }
-            Instruction::Exists { modality, .. } => self.reaches_only_serial_children(modality),
+            Instruction::Exists { modality, .. } => !self.may_reach_missing_child(modality),
             Instruction::Require(goal) => self.plan.id(goal).is_some() && self.strategy.restarts,
             _ => false,
         }
-    }
-
-    fn reaches_only_serial_children(&mut self, modality: Name) -> bool {
-        let language = self.certificates.of(modality);
-        self.certificates
-            .profile(language)
-            .descents
-            .iter()
-            .all(|label| self.plan.labels.serial.contains(label))
     }
 
     fn link_instruction(&mut self, part: &Part, place: Place, instruction: &Instruction) {
@@ -119,6 +110,12 @@ impl Machine<'_> {
             }
             Instruction::Execute { goal, ref arguments } => {
                 self.link_goal(part, unshared, goal, arguments, None)
+            }
+            Instruction::Certify { modality, source: Input::Constant(PatternId::ROOT), target } => {
+                if let Some(language) = self.language_to_certify(modality) {
+                    let (target, accepted) = (self.operand(part, target), self.store.constant(Cell::NIL));
+                    self.emit(FromRoot { language, target, accepted });
+                }
             }
             Instruction::Proceed => _ = self.emit(Proceed),
             Instruction::Fail | Instruction::Require(_) => _ = self.emit(Fail),
@@ -217,8 +214,9 @@ impl Machine<'_> {
         let moves: Vec<Move> = passed.map(|(to, &input)| (to, self.operand(part, input))).collect();
         let unshared =
             if self.plan.options.optimise { unshared.passed(arguments) } else { Unshared::default() };
+        let entry = self.plan.id(goal).map(|id| Destination::Entry(id, unshared));
         self.link_call(
-            self.plan.id(goal).map(|id| Destination::Entry(id, unshared)),
+            if goal == Goal::REACH { Some(Destination::Reach) } else { entry },
             live(goal),
             &moves,
             saved,

@@ -74,6 +74,7 @@ impl<'a> Machine<'a> {
             },
             Destination::Body(id, unshared) => self.link_body(id, unshared),
             Destination::Ordered(id, bound) => self.link_parts(id, Some(bound), Unshared::default()),
+            Destination::Reach => self.emit(Native::Reach),
             Destination::Block(place) => self.link_block(place),
             Destination::Alternative(place, rank) => self.link_alternative(place, rank as usize),
             Destination::Parts { next, last, unshared } => self.choose_part(false, next, last, unshared),

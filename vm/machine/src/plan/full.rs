@@ -6,8 +6,6 @@ use mmlp_compiler::{Failure, codegen};
 use mmlp_runtime::IdMap;
 use mmlp_runtime::clause::{Goal, Predicate};
 use mmlp_runtime::code::Reading;
-use mmlp_runtime::instruction::Instruction;
-use mmlp_runtime::modality::ANY;
 
 use super::analysis::{Effects, Node, classify};
 use super::cache::is_tabled;
@@ -48,7 +46,8 @@ impl Plan<'_> {
     /// A new start on assuming a child is live only once some reached clause may need a child of that modality.
     fn reachable(&self) -> Result<(Vec<Node>, IdMap<Goal, usize>), Failure> {
         let object = self.problem.object;
-        let mut certificates = Certificates::new(&object.theory.module, &object.automata, &self.labels);
+        let mut certificates =
+            Certificates::new(&object.theory.module, &object.automata, &self.labels, self.problem.budget);
         let (mut nodes, mut positions) = (Vec::new(), IdMap::default());
         let (mut examined, mut denied, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![Goal::START]);
         while let Some(goal) = pending.pop() {
@@ -63,14 +62,13 @@ impl Plan<'_> {
             self.problem.budget.check()?;
             let parts = [self.query_part(goal, None)?, self.program_part(goal, None)?];
             let parts = parts.iter().flatten().map(|part| part.1);
-            let reach = |step: &Instruction| (step.callee() == Some(Goal::REACH)).then_some((ANY, true));
             let walks = parts.clone().flat_map(|part| {
                 let contexts = part.rows.iter().filter_map(|group| Some((group.context?, false)));
-                contexts.chain(part.code.iter().filter_map(|step| walk(step).or_else(|| reach(step))))
+                contexts.chain(part.code.iter().filter_map(walk))
             });
             for (modality, must_exist) in walks {
                 if self.labels.has_generators() && examined.insert((modality, must_exist)) {
-                    pending.extend(certificates.children_needed(modality, must_exist));
+                    pending.extend(certificates.children_needed(modality, must_exist)?);
                 }
             }
             let node = Node::new(goal, parts);

@@ -1,10 +1,12 @@
 //! The machine's terms: registers, shared ground terms and the heap, with the trail that undoes changes.
 
+mod ancestry;
 mod cell;
 mod collector;
 mod freeze;
 mod lease;
 mod memory;
+mod scheme_labels;
 mod shapes;
 mod statics;
 #[cfg(test)]
@@ -14,12 +16,13 @@ mod unify;
 use hashbrown::HashTable;
 use mmlp_runtime::budget::{Budget, Exhausted};
 use mmlp_runtime::instruction::Register;
-use mmlp_runtime::name::Name;
 
+pub use self::ancestry::{UNDECIDED, Undecided, Unplaced};
 pub use self::cell::{Address, Cell, Kind, Level};
 pub use self::freeze::{Frozen, Permissions};
 use self::lease::Lease;
 pub use self::memory::{Cursor, Memory};
+pub use self::scheme_labels::{SchemeLabels, spelling};
 pub use self::shapes::{Shape, Shapes};
 use mmlp_engine::Ending;
 
@@ -242,16 +245,6 @@ impl Store {
         }
     }
 
-    /// The same header for a world whether or not its shape is known.
-    #[inline]
-    pub fn plain_header(&self, header: Cell) -> Cell {
-        if header.is(Kind::Shaped) {
-            Cell::header(Kind::World, self.shapes[Shape(header.id())].modality.0, 2)
-        } else {
-            header
-        }
-    }
-
     /// The addresses of a compound's arguments.
     #[inline(always)]
     pub fn arguments(&self, term: Cell) -> std::ops::Range<Address> {
@@ -270,43 +263,6 @@ impl Store {
             cell.is_list().then(|| memory.load(cell.address() + 1))
         });
         cells.filter(|cell| cell.is_list()).map(move |cell| memory.load(cell.address()))
-    }
-
-    /// A child world's modality, parent and name.
-    pub fn child(&self, world: Cell) -> Option<(Name, Cell, Cell)> {
-        let header = self.plain_header(self.functor(world));
-        header.is(Kind::World).then(|| {
-            let [parent, name] = self.fields(world);
-            (Name(header.id()), parent, name)
-        })
-    }
-
-    pub fn parent(&self, world: Cell) -> Option<Cell> {
-        self.child(world).map(|child| child.1)
-    }
-
-    /// The world's shape, or else the variable at which its ancestry ends. Shapes are kept in the headers.
-    pub fn locate(&mut self, world: Cell) -> Result<Shape, Cell> {
-        let (mut world, mut unshaped) = (self.memory.resolve(world), Vec::new());
-        while self.functor(world).is(Kind::World) {
-            unshaped.push(world.address());
-            world = self.memory.load(world.address() + 1);
-        }
-        if world.is_variable() {
-            return Err(world);
-        }
-        let mut shape = self.known_shape(world);
-        self.worlds += unshaped.len() as u64;
-        for address in unshaped.into_iter().rev() {
-            shape = self.shapes.child(shape, Name(self.memory.get(address).id()));
-            self.assign(address, Cell::header(Kind::Shaped, shape.0, 2));
-        }
-        Ok(shape)
-    }
-
-    fn known_shape(&self, world: Cell) -> Shape {
-        let header = self.functor(world);
-        if header.is(Kind::Shaped) { Shape(header.id()) } else { Shape::ROOT }
     }
 
     /// Wakes `constraint` when the unbound `variable` is bound.

@@ -1,7 +1,11 @@
 //! The shape of a world: the modalities on its path from the root. Certificates depend on shapes alone.
 
+use std::sync::Arc;
+
 use mmlp_runtime::IdMap;
 use mmlp_runtime::name::Name;
+
+use super::scheme_labels::SchemeLabels;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct Shape(pub u32);
@@ -18,6 +22,8 @@ pub struct Step {
 }
 
 pub struct Shapes {
+    /// Present where worlds carry labels. All those that no scheme names have the modality `ANY` in a shape.
+    pub labels: Option<Arc<SchemeLabels>>,
     steps: Vec<Step>,
     children: IdMap<(Shape, Name), Shape>,
 }
@@ -25,6 +31,7 @@ pub struct Shapes {
 impl Default for Shapes {
     fn default() -> Self {
         Self {
+            labels: None,
             steps: vec![Step { parent: Shape::ROOT, modality: Name::NIL, depth: 0 }],
             children: IdMap::default(),
         }
@@ -59,6 +66,6 @@ impl Shapes {
     }
 
     pub fn bytes(&self) -> usize {
-        self.steps.len() * 40
+        self.steps.capacity() * size_of::<Step>() + self.children.capacity() * 24
     }
 }

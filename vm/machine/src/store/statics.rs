@@ -4,7 +4,6 @@ use std::hash::BuildHasher;
 
 use mmlp_runtime::IdHasher;
 use mmlp_runtime::budget::Exhausted;
-use mmlp_runtime::name::Name;
 
 use super::{Address, Cell, Kind, Memory, Store};
 use mmlp_engine::Ending;
@@ -45,8 +44,7 @@ impl Store {
     /// The arguments are atomic or static. After a fault the result means nothing.
     pub fn intern(&mut self, mut header: Cell, arguments: &[Cell]) -> Cell {
         if header.is(Kind::World) {
-            let shape = self.shapes.child(self.known_shape(arguments[0]), Name(header.id()));
-            header = Cell::header(Kind::Shaped, shape.0, 2);
+            header = self.shaped_header(header, arguments);
         }
         let (memory, code) = (self.memory, hash(header, arguments.iter().copied()));
         let same = |&term: &Cell| {

@@ -1,40 +1,42 @@
 //! The certificate query as a constraint. It does whatever needs no choice, and waits for the rest.
 
 use mmlp_runtime::module::Letter;
-use mmlp_runtime::name::Name;
 
+use super::cases::OF_LABEL;
 use crate::certificates::{Common, Language, Loops, Meeting};
 use crate::constraints::{Certificate, Constraint, Ends};
 use crate::state::Machine;
-use crate::store::{Cell, Shape, Special};
-use mmlp_engine::Ending;
+use crate::store::{Cell, Shape, Special, UNDECIDED};
 
 /// The shape of a world, or the variable at which its ancestry ends.
 type Location = Result<Shape, Cell>;
 
 impl Machine<'_> {
-    /// None if any two worlds of this query are related.
-    pub fn language_to_certify(&mut self, modality: Name) -> Option<Language> {
-        let language = self.certificates.of(modality);
-        (!self.plan.options.optimise || !self.certificates.is_universal(language)).then_some(language)
-    }
-
     pub fn ends(&self, source: Cell, target: Cell) -> Ends {
         let [source, target] = [source, target].map(|world| self.store.memory.resolve(world));
         Ends { source, target, path: self.store.special(Special::Path) }
     }
 
-    pub fn certify_now(&mut self, language: Language, source: Cell, target: Cell) -> bool {
-        let certificate = Certificate { language, ends: self.ends(source, target), detours: Cell::NIL };
-        self.post_now(Constraint::Certificate(certificate))
+    pub fn certify(&mut self, certificate: Certificate) -> bool {
+        let holds = if certificate.language == OF_LABEL {
+            self.certify_label(certificate)
+        } else {
+            self.propagate(certificate)
+        };
+        self.pay() && holds
     }
 
-    pub fn certify(&mut self, mut certificate: Certificate) -> bool {
+    fn propagate(&mut self, mut certificate: Certificate) -> bool {
         let Certificate { language, ends: Ends { source, target, .. }, .. } = certificate;
         let located = (self.store.locate(source), self.store.locate(target));
+        let awaits_label =
+            |world, location: Location| location.is_err() && self.store.open_ancestor(world).is_none();
+        let undecided = self.store.shapes.labels.is_some()
+            && (awaits_label(source, located.0) || awaits_label(target, located.1));
         let profile = self.certificates.profile(language).clone();
         let above = match located {
             (Ok(from), Ok(to)) => return self.certify_known(certificate, (from, to)),
+            _ if undecided => None,
             (Err(_), Ok(_)) if !profile.climbs => Some((self.certificates.reverse(language), target, source)),
             (Ok(_), Err(_)) if profile.descents.is_empty() => Some((language, source, target)),
             _ => None,
@@ -42,10 +44,11 @@ impl Machine<'_> {
         if let Some((language, known, open)) = above {
             match self.fitting_ancestors(language, known, open)[..] {
                 [] => return false,
-                [only] => return self.store.unify(open, only) && self.certify(certificate),
+                [only] => return self.store.unify(open, only) && self.propagate(certificate),
                 _ => {}
             }
         } else if profile.regular
+            && !undecided
             && located.1.is_err()
             && let Some(verdict) = self.peel(&mut certificate, located)
         {
@@ -73,7 +76,7 @@ impl Machine<'_> {
         found
     }
 
-    fn generations(&self, world: Cell) -> usize {
+    pub(super) fn generations(&self, world: Cell) -> usize {
         std::iter::successors(self.store.parent(world), |&world| self.store.parent(world)).count()
     }
 
@@ -89,6 +92,9 @@ impl Machine<'_> {
                 return Some(profile.nullable && self.store.unify(*source, *target));
             }
             let Some((label, parent, _)) = self.store.child(*target) else { break };
+            if label == UNDECIDED {
+                return None;
+            }
             let deeper = height > floor && (from.is_ok() || from == to);
             let apart = !profile.nullable || deeper || !self.store.may_unify(*source, *target);
             if from != Ok(Shape::ROOT) && (profile.climbs || !apart) {
@@ -119,19 +125,11 @@ impl Machine<'_> {
         let waiting = self.waiting(self.store.watchers(self.store.memory.resolve(variable)));
         let rooted = waiting.filter_map(|(_, constraint)| match constraint {
             Constraint::Certificate(Certificate { language, ends, .. }) if ends.source == Cell::ROOT => {
-                ends.target.is_variable().then_some(language)
+                (ends.target.is_variable() && language != OF_LABEL).then_some(language)
             }
             _ => None,
         });
         rooted.collect()
-    }
-
-    pub fn meeting(&mut self, language: Language, shapes: (Shape, Shape)) -> Option<Meeting> {
-        let meeting = self.certificates.meeting(language, shapes, &self.store.shapes, &self.store.budget);
-        meeting.unwrap_or_else(|reason| {
-            self.store.stop(Ending::Exhausted(reason));
-            None
-        })
     }
 
     pub(super) fn ancestor(&self, world: Cell, generations: u32) -> Cell {
@@ -140,7 +138,9 @@ impl Machine<'_> {
     }
 
     fn certify_known(&mut self, certificate: Certificate, (from, to): (Shape, Shape)) -> bool {
-        let Some(Meeting { necessary, sufficient }) = self.meeting(certificate.language, (from, to)) else {
+        let Some(Meeting { necessary, sufficient }) =
+            self.certificates.meeting(certificate.language, (from, to), &self.store.shapes)
+        else {
             return false;
         };
         let ancestors = |this: &Self, depth: u32| {

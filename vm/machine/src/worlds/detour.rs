@@ -4,12 +4,11 @@
 use mmlp_runtime::IdMap;
 use mmlp_runtime::name::Name;
 
-use crate::certificates::Tree;
+use crate::certificates::{Loops, Tree};
 use crate::code::{Position, Redo, fixed};
 use crate::constraints::{Certificate, Constraint};
 use crate::state::Machine;
 use crate::store::{Cell, Special};
-use mmlp_engine::Ending;
 
 /// The worlds that a walk may use.
 struct Known {
@@ -36,7 +35,8 @@ impl Machine<'_> {
                 std::iter::successors(Some(world), |&world| self.store.parent(world)).collect();
             let mut node = 0;
             for world in ancestry.into_iter().rev() {
-                let Some((label, _, name)) = self.store.child(world) else { continue };
+                let Some((label, ..)) = self.store.child(world) else { continue };
+                let name = self.store.fields::<2>(world)[1];
                 let siblings = children.entry((node, label)).or_default();
                 let same = |&other: &u32| {
                     self.store.identical(self.store.fields::<2>(worlds[other as usize])[1], name)
@@ -59,23 +59,23 @@ impl Machine<'_> {
         let Known { mut tree, ends, .. } = self.known_worlds(&certificate);
         let profile = self.certificates.profile(certificate.language).clone();
         // An automaton knows every excursion through serial children. A closure must be shown them.
-        let serial = profile
-            .descents
-            .iter()
-            .filter(|label| !profile.regular && self.plan.labels.serial.contains(label));
+        let serial =
+            profile.descents.iter().filter(|&&label| !profile.regular && self.plan.labels.is_serial(label));
         let serial: Vec<_> = serial.copied().collect();
         let most = tree.edges.len() * (serial.len() + 1) + (SERIAL_CHILDREN << self.slack().min(16));
         let mut parent = 0;
         loop {
             self.charge(16 * tree.edges.len() as i64);
-            match self.certificates.relates(certificate.language, &tree, ends, &self.store.budget) {
-                Err(reason) => return self.abandon(Ending::Exhausted(reason)),
-                Ok(true) => {
-                    self.finish(record);
-                    return fixed::PROCEED;
-                }
-                Ok(false) if serial.is_empty() || tree.edges.len() >= most => break,
-                Ok(false) => {}
+            let relates = self.certificates.relates(certificate.language, &tree, ends);
+            if !self.pay() || !self.store.may_continue(16 * tree.edges.len()) {
+                return fixed::FAIL;
+            }
+            if relates {
+                self.finish(record);
+                return fixed::PROCEED;
+            }
+            if serial.is_empty() || tree.edges.len() >= most {
+                break;
             }
             let size = 2 * tree.edges.len() + 1;
             while tree.edges.len() < size {
@@ -97,13 +97,11 @@ impl Machine<'_> {
         };
         let Known { worlds, fork, .. } = self.known_worlds(&certificate);
         let profile = self.certificates.profile(certificate.language).clone();
-        let generated = &self.plan.layout.labels.generated;
+        let known = self.certificates.labels;
         // A serial child is named only so that something below it can be.
-        let labels = profile
-            .descents
-            .iter()
-            .filter(|label| generated.contains(label) || self.plan.labels.serial.contains(label));
-        let useful = profile.descents.iter().any(|label| generated.contains(label));
+        let labels = profile.descents.iter().filter(|&&label| known.allows(label, Loops::Possible));
+        let useful = profile.descents.iter().any(|&label| known.is_generated(label));
+        self.charge((4 * worlds.len() + profile.descents.len()) as i64);
         let labels: Vec<_> = labels.copied().filter(|_| useful).collect();
         let alternative = alternative.value() as usize;
         if alternative < worlds.len() * labels.len() {
@@ -121,11 +119,11 @@ impl Machine<'_> {
             return fixed::FAIL;
         }
         let label = labels[number % labels.len()];
-        let child = self.new_child(worlds[number / labels.len()], label);
+        let Some(child) = self.child_along(worlds[number / labels.len()], label) else { return fixed::FAIL };
         let detours = self.store.cons(child, certificate.detours);
         self.finish(record);
         self.suspend(Constraint::Certificate(Certificate { detours, ..certificate }));
-        if generated.contains(&label) {
+        if known.is_generated(label) {
             self.push_frame(fixed::SHOW_CHILD, &[child, certificate.ends.path]);
         }
         fixed::PROCEED

@@ -4,11 +4,13 @@
 //! with a name needs no second proof.
 
 use mmlp_runtime::clause::Goal;
+use mmlp_runtime::modality::ANY;
 
-use crate::code::{Position, fixed};
+use super::cases::Named;
+use crate::code::{Position, Redo, fixed};
 use crate::constraints::{Constraint, Ends};
 use crate::state::Machine;
-use crate::store::{Cell, Special};
+use crate::store::{Cell, Special, UNDECIDED, Unplaced};
 
 /// So many of the branch's goals are looked at for a world known to exist.
 const NEAREST: usize = 24;
@@ -22,7 +24,7 @@ impl Machine<'_> {
 
     /// Whether this is a Horn proof, and the world and all its ancestors are known and need no proof.
     pub fn is_justified(&mut self, world: Cell) -> bool {
-        self.plan.horn && self.store.locate(world).is_ok() && self.unproved(world).next().is_none()
+        self.plan.horn && self.depth(world).is_some() && self.unproved(world).next().is_none()
     }
 
     /// The world and those of its ancestors whose existence is not given.
@@ -35,7 +37,7 @@ impl Machine<'_> {
 
     fn needs_proof(&self, world: Cell) -> bool {
         self.store.child(world).is_some_and(|(label, _, name)| {
-            !self.plan.labels.serial.contains(&label) && (name.is_variable() || !self.plan.horn)
+            !self.plan.labels.is_serial(label) && (name.is_variable() || !self.plan.horn)
         })
     }
 
@@ -70,23 +72,52 @@ impl Machine<'_> {
     pub fn show_named_ancestry(&mut self, world: Cell) {
         let mut next = self.store.memory.resolve(world);
         while let Some((label, parent, name)) = self.store.child(next) {
-            if !self.plan.labels.serial.contains(&label) && !name.is_variable() {
+            if !self.plan.labels.is_serial(label) && !name.is_variable() {
                 self.push_frame(fixed::SHOW_CHILD, &[next, Cell::NIL]);
             }
             next = parent;
         }
     }
 
-    fn depth(&mut self, world: Cell) -> Option<u32> {
-        self.store.locate(world).ok().map(|shape| self.store.shapes[shape].depth)
+    /// None if the world's ancestry is open.
+    pub(super) fn depth(&mut self, world: Cell) -> Option<u32> {
+        match self.store.place(world) {
+            Ok(shape) => Some(self.store.shapes[shape].depth),
+            Err(Unplaced::Label(..)) => Some(self.generations(self.store.memory.resolve(world)) as u32),
+            Err(Unplaced::Open(_)) => None,
+        }
     }
 
     pub fn show_child(&mut self) -> Position {
         let [world, path] = self.pop_frame();
-        let Some((label, parent, name)) = self.store.child(world) else { return fixed::FAIL };
+        self.show_child_by(world, path, 0)
+    }
+
+    /// Case 0 calls the goal. In each other, an undecided label is a modality that needs no proof.
+    pub(super) fn show_child_by(&mut self, world: Cell, path: Cell, case: usize) -> Position {
+        let Some((modality, parent, name)) = self.store.child(world) else { return fixed::FAIL };
+        if self.plan.labels.is_serial(modality) {
+            return fixed::PROCEED;
+        }
+        let label = self.store.label(world);
+        if let Some(label) = label.filter(|_| modality == UNDECIDED)
+            && let Err(undecided) = self.store.classify(label)
+        {
+            let named = Named::Unifying(undecided.candidates);
+            let mut later = (case + 1..).map_while(|next| Some((next, self.named_case(&named, next)?)));
+            if let Some((next, _)) = later.find(|later| self.plan.labels.is_serial(later.1)) {
+                self.choose(Redo::Case, &[Cell::ROOT, world, path, Cell::number(next)]);
+            }
+            if case > 0 {
+                return Self::proceed_if(
+                    self.named_case(&named, case).is_some_and(|serial| self.give_label(label, serial)),
+                );
+            }
+        }
         self.store.set_special(Special::Path, path);
         self.store.set_special(Special::Lemmas, Cell::NIL);
-        self.load_registers(&[parent, name]);
-        self.plan.id(Goal::child(label)).map_or(fixed::FAIL, |id| self.entry(id))
+        let (along, argument) = if label.is_some() { (ANY, world) } else { (modality, name) };
+        self.load_registers(&[parent, argument]);
+        self.plan.id(Goal::child(along)).map_or(fixed::FAIL, |id| self.entry(id))
     }
 }

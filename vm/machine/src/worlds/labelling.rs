@@ -2,13 +2,11 @@
 //!
 //! A step settles one thing and returns to the same frame, which asks for the next.
 
-use mmlp_runtime::name::Name;
-
 use crate::certificates::{Common, Language};
 use crate::code::{Position, Redo, fixed};
 use crate::constraints::{Certificate, Constraint, Ends};
 use crate::state::Machine;
-use crate::store::{Cell, Kind, Level, Shape};
+use crate::store::{Cell, Shape, Unplaced};
 
 /// Among many constraints, a step takes the best of this many, so that labelling stays linear.
 const SURVEYED: usize = 64;
@@ -19,7 +17,8 @@ struct Placement {
     /// The lowest is tried first.
     rank: (u8, bool, std::cmp::Reverse<u32>),
     variable: Cell,
-    language: Language,
+    /// None for any walk.
+    language: Option<Language>,
     known: (Cell, Shape),
     is_end: bool,
 }
@@ -27,7 +26,7 @@ struct Placement {
 impl Placement {
     fn anywhere(variable: Cell) -> Self {
         let rank = (3, false, std::cmp::Reverse(0));
-        Self { rank, variable, language: Language::ANYWHERE, known: (Cell::ROOT, Shape::ROOT), is_end: true }
+        Self { rank, variable, language: None, known: (Cell::ROOT, Shape::ROOT), is_end: true }
     }
 }
 
@@ -37,6 +36,8 @@ struct Survey {
     placement: Option<Placement>,
     /// Obligations whose target is known, the one with a known source first.
     obligations: [Option<(Cell, Ends)>; 2],
+    /// A certificate with an undecided label and an open end.
+    undecided: Option<(Cell, Certificate)>,
     /// Whether the choice of one open world can matter to anything but its own walks from the root.
     entangled: bool,
 }
@@ -69,41 +70,49 @@ impl Machine<'_> {
                     }
                 }
                 Some(Constraint::Certificate(certificate)) => {
-                    if !self.survey_certificate(certificate, &mut survey) {
+                    if self.cases(certificate, true).is_some() {
+                        survey.entangled = true;
+                        survey.undecided.get_or_insert((record, certificate));
+                    } else if !self.survey_certificate(certificate, &mut survey) {
                         return Some(self.begin_detour(record, certificate));
                     }
                 }
             }
         }
         let [ready, waiting] = survey.obligations;
-        if let Some((record, ends)) = ready.or(waiting.filter(|_| survey.placement.is_none())) {
+        let is_last = survey.placement.is_none() && survey.undecided.is_none();
+        if let Some((record, ends)) = ready.or(waiting.filter(|_| is_last)) {
             self.finish(record);
             return Some(self.show_existence(ends));
+        }
+        if let Some((record, certificate)) = survey.undecided {
+            self.finish(record);
+            return Some(self.try_cases(certificate, true, 0));
         }
         let placement = survey.placement?;
         if !survey.entangled {
             let languages = self.languages_from_root(placement.variable);
             if let Common::Surely(shape) = self.certificates.common(languages, &mut self.store.shapes) {
-                let world = self.descendant(Cell::ROOT, shape);
-                return Some(Self::proceed_if(self.unify(placement.variable, world)));
+                return Some(self.put(placement.variable, Cell::ROOT, shape));
             }
         }
         let Placement { variable, language, known, is_end, .. } = placement;
+        let language = language.unwrap_or_else(|| self.certificates.anywhere());
         let list = self.certificates.candidates(language, known.1, is_end, &self.store.shapes);
         self.choose(Redo::Candidate, &[known.0, variable, Cell::number(list), Cell::number(0)]);
         Some(fixed::FAIL)
     }
 
     fn survey_obligation(&mut self, record: Cell, ends: Ends, survey: &mut Survey) {
-        match self.store.locate(ends.target) {
-            Ok(_) => {
-                let open_source = self.store.locate(ends.source).is_err();
+        match self.store.place(ends.target) {
+            Ok(_) | Err(Unplaced::Label(..)) => {
+                let open_source = self.depth(ends.source).is_none();
                 survey.obligations[usize::from(open_source)].get_or_insert((record, ends));
                 survey.entangled = true;
             }
             // If nothing below the open world needs proof, it can be any world that exists, such as the root.
             Err(_) if self.unproved(ends.target).next().is_none() => {}
-            Err(variable) => {
+            Err(Unplaced::Open(variable)) => {
                 survey.consider(Placement::anywhere(variable));
                 survey.entangled = true;
             }
@@ -135,7 +144,7 @@ impl Machine<'_> {
         // A world that must be reached from several is best placed once all are known, from the deepest.
         let awaits_source = breadth > 0 && self.has_open_source(variable);
         let rank = (breadth, awaits_source, std::cmp::Reverse(self.store.shapes[known.1].depth));
-        survey.consider(Placement { rank, variable, language, known, is_end });
+        survey.consider(Placement { rank, variable, language: Some(language), known, is_end });
         true
     }
 
@@ -157,7 +166,7 @@ impl Machine<'_> {
         let candidate =
             self.certificates.candidate(list.value() as usize, at, effort, &mut self.store.shapes);
         self.cut_off |= candidate.is_err();
-        let Ok(Some(candidate)) = candidate else { return fixed::FAIL };
+        let (true, Ok(Some(candidate))) = (self.pay(), candidate) else { return fixed::FAIL };
         // Costs only rise along the list, so the next alternative is dropped with this one.
         let height = self.choices.stack.len();
         self.choose(Redo::Candidate, &[known, variable, list, Cell::number(at + 1)]);
@@ -165,17 +174,14 @@ impl Machine<'_> {
             self.choices.cut(&mut self.store, height);
             return fixed::FAIL;
         }
-        let world = self.descendant(self.ancestor(known, candidate.climbs), candidate.descent);
-        Self::proceed_if(self.unify(variable, world))
+        self.put(variable, self.ancestor(known, candidate.climbs), candidate.descent)
     }
 
-    fn descendant(&mut self, world: Cell, descent: Shape) -> Cell {
+    /// Makes the open world a new descendant of `world`.
+    fn put(&mut self, variable: Cell, world: Cell, descent: Shape) -> Position {
         let word = self.store.shapes.split(descent, 0).1;
-        word.into_iter().fold(world, |parent, label| self.new_child(parent, label))
-    }
-
-    pub(super) fn new_child(&mut self, parent: Cell, label: Name) -> Cell {
-        let name = self.store.new_variable(Level::UNRESTRICTED);
-        self.store.build(Cell::header(Kind::World, label.0, 2), &[parent, name])
+        self.charge(word.len() as i64);
+        let descendant = word.into_iter().try_fold(world, |parent, label| self.child_along(parent, label));
+        Self::proceed_if(self.pay() && descendant.is_some_and(|descendant| self.unify(variable, descendant)))
     }
 }

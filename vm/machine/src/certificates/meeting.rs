@@ -3,11 +3,10 @@
 //! A walk in a tree climbs to a common ancestor and comes down again, with excursions into children on the
 //! way. So the shapes decide how deep the two worlds' ancestries must agree.
 
-use mmlp_runtime::budget::{Budget, Exhausted};
 use mmlp_runtime::module::Letter;
 use mmlp_runtime::{IdMap, IdSet};
 
-use super::{Certificates, Definition, Language, Loops, Tree};
+use super::{Certificates, Definition, ENTRY_BYTES, Language, Loops, Tree};
 use crate::store::{Shape, Shapes};
 
 /// Depths down to which the ancestors of the two ends are the same worlds.
@@ -26,24 +25,35 @@ impl Certificates<'_> {
         language: Language,
         (source, target): (Shape, Shape),
         shapes: &Shapes,
-        budget: &Budget,
-    ) -> Result<Option<Meeting>, Exhausted> {
+    ) -> Option<Meeting> {
         self.lookups += 1;
-        if let Some(&known) = self.meetings.get(&(language, source, target)) {
-            return Ok(known);
+        if shapes[target].depth > shapes[source].depth
+            && !self.may_end_with(language, shapes[target].modality)
+        {
+            return None;
         }
+        if let Some(&known) = self.meetings.get(&(language, source, target)) {
+            return known;
+        }
+        self.keep(ENTRY_BYTES);
         let mut meeting = None;
         if let Some(necessary) = self.shallowest(language, (source, target), shapes, Loops::Possible) {
             let sufficient = if self.profile(language).regular {
                 self.shallowest(language, (source, target), shapes, Loops::Sure)
             } else {
-                self.closure_depth(language, (source, target), necessary, shapes, budget)?
+                self.closure_depth(language, (source, target), necessary, shapes)
             };
             // Walks that never climb have no excursions, so the path alone decides.
             let may_wander = self.profile(language).climbs;
             meeting = (sufficient.is_some() || may_wander).then_some(Meeting { necessary, sufficient });
         }
-        Ok(*self.meetings.entry((language, source, target)).or_insert(meeting))
+        *self.meetings.entry((language, source, target)).or_insert(meeting)
+    }
+
+    /// Whether a walk leads from the root to any world of this shape. None if that depends on other children.
+    pub fn verdict_from_root(&mut self, language: Language, target: Shape, shapes: &Shapes) -> Option<bool> {
+        let meeting = self.meeting(language, (Shape::ROOT, target), shapes);
+        meeting.map_or(Some(false), |meeting| meeting.sufficient.map(|_| true))
     }
 
     fn shallowest(
@@ -54,11 +64,13 @@ impl Certificates<'_> {
         loops: Loops,
     ) -> Option<u32> {
         let turns = self.climb(language, source, shapes, loops);
+        self.spend(turns.len());
         turns.into_iter().rev().find_map(|(turn, language)| {
             let end = if turn == Shape::ROOT {
                 self.after_path(language, target, shapes, loops)
             } else {
                 let (ancestor, word) = shapes.split(target, shapes[turn].depth);
+                self.spend(word.len());
                 let start = (ancestor == turn).then_some(language)?;
                 word.into_iter()
                     .try_fold(start, |rest, label| self.advance(rest, Letter::forward(label), loops))
@@ -103,6 +115,9 @@ impl Certificates<'_> {
         for shape in unseen.into_iter().rev() {
             language =
                 language.and_then(|rest| self.advance(rest, Letter::forward(shapes[shape].modality), loops));
+            if !self.keep(ENTRY_BYTES) {
+                return None;
+            }
             self.after_path.insert((start, shape, loops), language);
         }
         language
@@ -115,8 +130,7 @@ impl Certificates<'_> {
         (source, target): (Shape, Shape),
         least: u32,
         shapes: &Shapes,
-        budget: &Budget,
-    ) -> Result<Option<u32>, Exhausted> {
+    ) -> Option<u32> {
         let (source, target) = (shapes.split(source, 0).1, shapes.split(target, 0).1);
         let shared = source.iter().zip(&target).take_while(|(left, right)| left == right).count();
         let (mut low, mut high) = (least as usize, shared + 1);
@@ -124,26 +138,20 @@ impl Certificates<'_> {
             let (depth, mut tree) = (low.midpoint(high), Tree::default());
             let fork = tree.add_path(0, &source[..depth]);
             let ends = (tree.add_path(fork, &source[depth..]), tree.add_path(fork, &target[depth..]));
-            if self.relates(language, &tree, ends, budget)? { high = depth } else { low = depth + 1 }
+            if self.relates(language, &tree, ends) { high = depth } else { low = depth + 1 }
         }
-        Ok((low <= shared).then_some(low as u32))
+        (low <= shared).then_some(low as u32)
     }
 
     /// Whether some walk within `tree` joins the two nodes. Under an automaton it may also visit serial
     /// children that the tree lacks.
-    pub fn relates(
-        &mut self,
-        language: Language,
-        tree: &Tree,
-        (source, target): (u32, u32),
-        budget: &Budget,
-    ) -> Result<bool, Exhausted> {
+    pub fn relates(&mut self, language: Language, tree: &Tree, (source, target): (u32, u32)) -> bool {
         self.lookups += 1;
         let (graph, from, to) = match self.definition(language) {
-            Definition::Anywhere => return Ok(true),
-            Definition::Closure { grammar, reversed } => {
-                let (source, target) = if *reversed { (target, source) } else { (source, target) };
-                return self.grammars[*grammar].relates(tree, source, target, budget);
+            Definition::Anywhere => return true,
+            Definition::Closure { alphabet, reversed } => {
+                let ends = if *reversed { (target, source) } else { (source, target) };
+                return self.closure_relates(self.alphabets[*alphabet].0, tree, ends);
             }
             Definition::Regular { graph, from, to } => (&self.graphs[*graph], from, to),
         };
@@ -155,11 +163,11 @@ impl Certificates<'_> {
             let mut states = graph.saturate(&states, Loops::Sure);
             states.retain(|&state| seen.insert((node, state)));
             if node == target && states.iter().any(|state| to.contains(state)) {
-                return Ok(true);
+                return true;
             }
             let steps = neighbours.get(&node).into_iter().flatten().filter(|_| !states.is_empty());
             pending.extend(steps.map(|&(letter, next)| (next, graph.step(&states, letter))));
         }
-        Ok(false)
+        false
     }
 }
