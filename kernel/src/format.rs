@@ -1,13 +1,16 @@
-//! Evidence format 1, as it is written in JSON. Every later release must read it.
+//! Evidence format 2, as it is written in JSON.
 //!
 //! Tables are flat, and an entry refers only to earlier ones, so nothing here is cyclic or deeply nested.
 
 use serde::{Deserialize, Serialize};
 
 pub const FORMAT: &str = "mmlp-evidence";
-pub const VERSION: u32 = 1;
-/// The modality of `box[*]`.
-pub const EVERYWHERE: &str = "*";
+pub const VERSION: u32 = 2;
+
+/// A term, or [`EVERYWHERE`].
+pub type Modality = Option<TermId>;
+/// The modality of `box[*]`, which no term names.
+pub const EVERYWHERE: Modality = None;
 
 macro_rules! numbers {
     ($($(#[$doc:meta])* $name:ident),*) => {$(
@@ -29,13 +32,18 @@ pub const ROOT: World = World(0);
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Document {
+pub struct Document<S = Syntax> {
     pub format: String,
     pub version: u32,
     pub query: Query,
     pub ending: Ending,
-    pub syntax: Syntax,
+    pub syntax: S,
     pub answers: Vec<Answer>,
+    /// Closed formulas with their derivations. Each is a premise for later ones, and for the query's answers.
+    pub theorems: Vec<(FormulaId, Answer)>,
+    /// Each may rest only on earlier ones.
+    pub questions: Vec<Settled>,
+    pub searches: Vec<Search>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -47,13 +55,50 @@ pub struct Query {
     pub assumptions: Vec<FormulaId>,
 }
 
-/// Why there are no further answers. Only a countermodel can be checked.
+/// Why there are no further answers. The first two are no evidence.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Ending {
     Unfinished,
     ExhaustedSearch,
-    Countermodel(Model),
+    /// The query fails in one of these for each tuple of terms that no answer covers.
+    Countermodels(Vec<Model>),
+    /// A position among the searches, and how many of its calls are needed.
+    Search(u32, u32),
+}
+
+/// The evidence for the value of a question.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Settled {
+    pub question: FormulaId,
+    /// The list of its parameters' values.
+    pub arguments: TermId,
+    /// Its goal with those put in, and its locals, up to the names of variables.
+    pub formula: FormulaId,
+    pub answer_variables: Vec<TermId>,
+    pub answers: Vec<Answer>,
+    pub ending: Ending,
+}
+
+/// A model of the program, given by the calls and answers of a definite search.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Search {
+    pub reading: Reading,
+    pub calls: Vec<(TermId, Vec<TermId>)>,
+}
+
+/// How a program is strengthened to definite clauses.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Reading {
+    /// A world this far from the root is its own only child.
+    pub depth: u32,
+    /// Which of the disjuncts that state an atom is the head, counted round from the last.
+    pub head: u32,
+    /// A closed formula that is made to fail.
+    pub denied: Option<FormulaId>,
 }
 
 #[derive(Clone, Default, Debug, Serialize, Deserialize)]
@@ -68,6 +113,8 @@ pub struct Syntax {
 pub enum Term {
     /// Unlike every other entry, whatever its name.
     Variable(String),
+    /// A variable known by its number.
+    Slot(u32),
     Parameter(String),
     Integer(i64),
     Apply(String, Box<[TermId]>),
@@ -87,21 +134,41 @@ pub enum Formula {
     Iff([FormulaId; 2]),
     Forall(TermId, FormulaId),
     Exists(TermId, FormulaId),
-    Box(String, FormulaId),
-    Diamond(String, FormulaId),
+    Box(Modality, FormulaId),
+    Diamond(Modality, FormulaId),
+    /// Only ever asked. Its terms are the list of its parameters, the list of its locals, and its template.
+    /// Then comes its goal. It binds all their variables.
+    Question(Summary, [TermId; 3], FormulaId),
+    /// For this list of arguments, the question has this result.
+    Ask(FormulaId, [TermId; 2]),
+}
+
+/// What a question makes of its goal's answers.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Summary {
+    Absent,
+    Present,
+    Each,
+    List,
+    Set,
+    Count,
+    Sum,
+    Maximum,
+    Minimum,
 }
 
 /// A modal scheme, with its indices in the paper's order.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
 pub enum Scheme {
-    D(String),
-    T(String),
-    I(String, String),
-    B(String, String),
+    D(Modality),
+    T(Modality),
+    I(Modality, Modality),
+    B(Modality, Modality),
     #[serde(rename = "4")]
-    Four(String, String, String),
+    Four(Modality, Modality, Modality),
     #[serde(rename = "5")]
-    Five(String, String, String),
+    Five(Modality, Modality, Modality),
 }
 
 /// An answer and its derivation in the calculus N_A (paper, definition "Certificate rule system").
@@ -139,7 +206,7 @@ pub struct Occurrence(pub World, pub Sign, pub FormulaId, pub Box<[TermId]>);
 #[serde(rename_all = "snake_case")]
 pub enum Certificate {
     /// The step from a parent to its child.
-    Edge(World, String, World),
+    Edge(World, Modality, World),
     /// The step back along an edge.
     Back(CertificateId),
     /// The scheme's production with a forward head, before a walk that starts here.
@@ -185,7 +252,7 @@ pub enum Step {
 pub struct Model {
     pub worlds: u32,
     /// The successors of a world along a modality. `*` relates a world to all that it reaches by these.
-    pub relations: Vec<(String, World, Vec<World>)>,
+    pub relations: Vec<(Modality, World, Vec<World>)>,
     pub individuals: u32,
     /// What every integer, parameter and function symbol that is not listed denotes.
     pub other: Individual,

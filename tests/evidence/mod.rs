@@ -79,7 +79,7 @@ fn the_summary_names_the_query_its_assumptions_and_each_answer() {
     let query = Query::new("q(X, Z)").assume("forall y. p(f(y))").answer("X");
     assert_eq!(
         established("q(X, Y) :- p(X).", query),
-        "query: q(X, Z)\nassuming: forall y. p(f(y))\nproved: X = f(_1)\nnot checked: that there are no further answers\n"
+        "query: q(X, Z)\nassuming: forall y. p(f(y))\nproved: X = f(_1)\ncomplete: by the calls and answers of a search\n"
     );
 }
 
@@ -107,7 +107,7 @@ fn a_proof_of_a_million_steps_is_written_explained_and_checked() {
     let source = "count(0). count(N) :- N > 0, M is N - 1, count(M).";
     let evidence = evidence(source, Query::new("count(145000)").engine(Engine::Machine).limit(1));
     let file = json(&evidence);
-    assert!(mmlp_kernel::read(&file).unwrap().answers[0].steps.len() >= 1_000_000);
+    assert!(mmlp_bridge::read(&file).unwrap().answers[0].steps.len() >= 1_000_000);
     assert_eq!(verify(&theory(source), &file).unwrap(), "query: count(145000)\nproved: yes\n");
     assert!(explain::text(&evidence).lines().count() < 110);
 }
@@ -119,7 +119,7 @@ fn certificates_down_a_long_path_share_their_beginnings() {
         let source = format!(":- axiom {module}. p. box[always] (p -> box[next] p).");
         let query = Query::new("box[next] ".repeat(DEPTH) + "p").engine(Engine::Machine);
         let file = json(&evidence(&source, query));
-        assert!(mmlp_kernel::read(&file).unwrap().answers[0].certificates.len() < 10 * DEPTH);
+        assert!(mmlp_bridge::read(&file).unwrap().answers[0].certificates.len() < 10 * DEPTH);
         verify(&theory(&source), &file).unwrap();
     }
 }

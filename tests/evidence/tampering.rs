@@ -1,7 +1,8 @@
 //! The kernel refuses evidence that was altered, or made up.
 
 use mmlp_kernel::format::{
-    Answer, Certificate, Document, Ending, Formula, Individual, Model, Scheme, Step, Term, World,
+    Answer, Certificate, Document, Ending, Formula, Individual, Modality, Model, Scheme, Step, Term, TermId,
+    World,
 };
 use mmlp_vm::{Engine, Query};
 use serde_json::{Value, json as value};
@@ -11,7 +12,7 @@ use super::{evidence, json, theory, verify};
 fn document(source: &str, query: &str) -> Document {
     let file = json(&evidence(source, Query::new(query).engine(Engine::Saturation)));
     verify(&theory(source), &file).unwrap();
-    mmlp_kernel::read(&file).unwrap()
+    mmlp_bridge::read(&file).unwrap()
 }
 
 #[track_caller]
@@ -30,9 +31,17 @@ fn tamper_with_proof(source: &str, query: &str, change: impl FnOnce(&mut Answer)
 #[track_caller]
 fn tamper_with_model(source: &str, query: &str, change: impl FnOnce(&mut Model), reason: &str) {
     let mut document = document(source, query);
-    let Ending::Countermodel(model) = &mut document.ending else { panic!("{query} has no countermodel") };
-    change(model);
+    let Ending::Countermodels(models) = &mut document.ending else { panic!("{query} has no countermodel") };
+    change(&mut models[0]);
     assert_refused(source, &document, reason);
+}
+
+/// The term for a numbered modality, which is added if the file lacks it.
+fn modality(document: &mut Document, index: i64) -> Modality {
+    let terms = &mut document.syntax.terms;
+    let position = terms.iter().position(|term| *term == Term::Integer(index)).unwrap_or(terms.len());
+    terms.extend((position == terms.len()).then_some(Term::Integer(index)));
+    Some(TermId(position as u32))
 }
 
 /// A file for a closed query, the last of the formulas, with the empty program.
@@ -121,14 +130,15 @@ fn a_production_outside_the_module() {
 
 #[test]
 fn a_production_that_does_not_fit_the_walk() {
-    let other_scheme = |answer: &mut Answer| {
-        for certificate in &mut answer.certificates {
-            if let Certificate::Production(_, scheme) = certificate {
-                *scheme = Scheme::I("1".into(), "3".into());
-            }
+    let source = ":- axiom I(1,2), I(1,3). box[1] p.";
+    let mut document = document(source, "box[2] p");
+    let [one, three] = [1, 3].map(|index| modality(&mut document, index));
+    for certificate in &mut document.answers[0].certificates {
+        if let Certificate::Production(_, scheme) = certificate {
+            *scheme = Scheme::I(one, three);
         }
-    };
-    tamper_with_proof(":- axiom I(1,2), I(1,3). box[1] p.", "box[2] p", other_scheme, "another letter");
+    }
+    assert_refused(source, &document, "another letter");
 }
 
 #[test]
@@ -191,11 +201,14 @@ fn one_constant_passed_off_as_two() {
 
 #[test]
 fn a_model_that_breaks_a_frame_condition() {
-    let row = |modality: &str, from, to| (modality.to_owned(), World(from), vec![World(to)]);
     for scheme in ["D(1)", "T(1)", "I(2, 1)", "B(1, 1)", "4(1, 1, 1)", "5(1, 1, 1)"] {
-        let chain =
-            |model: &mut Model| (model.worlds, model.relations) = (3, vec![row("1", 0, 1), row("1", 1, 2)]);
-        tamper_with_model(&format!(":- axiom {scheme}."), "p", chain, &format!("the frame breaks {scheme}"));
+        let source = format!(":- axiom {scheme}.");
+        let mut document = document(&source, "p");
+        let one = modality(&mut document, 1);
+        let Ending::Countermodels(models) = &mut document.ending else { panic!("p has a countermodel") };
+        let chain = [0, 1].map(|from| (one, World(from), vec![World(from + 1)]));
+        (models[0].worlds, models[0].relations) = (3, chain.into());
+        assert_refused(&source, &document, &format!("the frame breaks {scheme}"));
     }
 }
 
@@ -207,11 +220,12 @@ fn a_model_of_the_query() {
 
 #[test]
 fn a_model_that_merges_constants_to_deny_a_built_in() {
-    let Ending::Countermodel(model) = document("", "p").ending else { panic!("p has a countermodel") };
-    let ending = Ending::Countermodel(Model { individuals: 1, other: Individual(0), ..model });
+    let Ending::Countermodels(mut models) = document("", "p").ending else { panic!("p has a countermodel") };
+    let ending =
+        Ending::Countermodels(vec![Model { individuals: 1, other: Individual(0), ..models.remove(0) }]);
     for query in ["a \\= b", "f(a) \\= f(b)", "(exists x. x > 5)", "(exists x, y. x \\= y)"] {
         let mut document = document("q.", &format!("{query} or q"));
-        let Formula::Or(parts) = document.syntax.formula(document.query.formula) else {
+        let Formula::Or(parts) = &document.syntax.formulas[document.query.formula.0 as usize] else {
             panic!("no disjunction")
         };
         document.query.formula = parts[0];
@@ -225,8 +239,8 @@ fn a_file_without_evidence() {
     let mut document = document("p.", "p");
     document.answers.clear();
     assert_refused("p.", &document, "no evidence");
-    document.version = 2;
-    assert_refused("p.", &document, "the evidence has format 2");
+    document.version = 3;
+    assert_refused("p.", &document, "the evidence has format 3");
     assert_refused("p.", &value!({}), "not an evidence file");
 }
 

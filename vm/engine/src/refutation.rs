@@ -21,6 +21,8 @@ use mmlp_runtime::formula::FormulaId;
 use mmlp_runtime::name::Name;
 use mmlp_runtime::term::Variable;
 
+use crate::answer::{Answer, Token};
+
 /// A position in [`Refutation::terms`]. Equal terms have equal positions.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct GroundId(pub u32);
@@ -80,4 +82,24 @@ pub struct Refutation {
     pub instances: Vec<Instance>,
     /// The program formulas used, as positions in [`Problem::statements`](crate::Problem::statements).
     pub statements: Vec<u32>,
+}
+
+impl Refutation {
+    /// The answer that it proves.
+    pub fn to_answer(&self) -> Answer {
+        let (mut pending, mut tokens): (Vec<_>, _) = (self.answer.iter().rev().collect(), Vec::new());
+        while let Some(id) = pending.pop() {
+            tokens.push(match self.terms[id.0 as usize] {
+                Ground::Apply(name, ref arguments) => {
+                    pending.extend(arguments.iter().rev());
+                    Token::Apply(name, arguments.len() as u32)
+                }
+                Ground::Integer(value) => Token::Integer(value),
+                Ground::Residual(number) => Token::Variable(number),
+                Ground::Rigid(variable) => Token::Rigid(variable),
+                Ground::Witness(_) => unreachable!("an answer names no witness"),
+            });
+        }
+        Answer(tokens)
+    }
 }

@@ -8,11 +8,13 @@ use mmlp_runtime::budget::Budget;
 use mmlp_syntax::lint::QueryLinter;
 
 use super::error::Messages;
-use crate::search::Task;
+use crate::search::{self, Questions, Task};
 use crate::{DEFAULT_TIMEOUT, Error, ErrorKind, Program};
+use mmlp_engine::answer::Answer;
 use mmlp_engine::countermodel::Countermodel;
+use mmlp_engine::question::{Asked, Oracle, sub_query};
 use mmlp_engine::refutation::Refutation;
-use mmlp_evidence::{self as evidence, EvidenceError};
+use mmlp_evidence::{self as evidence, Engines, EvidenceError, Found};
 
 /// Why a search ended. Only `Complete` with no answers means that the query does not follow.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -98,8 +100,8 @@ impl Report {
         Messages(program.shared.linter.get_or_init(|| QueryLinter::new(theory)).lint(theory, &task.query))
     }
 
-    /// Builds a derivation for each answer, or the countermodel for a "no". It has the query's limits
-    /// afresh, and at least [`DEFAULT_TIMEOUT`].
+    /// Builds a derivation for each answer, and what shows that there are no others. It has the query's
+    /// limits afresh, and at least [`DEFAULT_TIMEOUT`].
     ///
     /// # Errors
     /// If the query did not ask for [evidence](crate::Query::evidence), or those limits are passed.
@@ -111,8 +113,11 @@ impl Report {
             findings.timeout.map(|timeout| timeout.max(DEFAULT_TIMEOUT)),
             findings.memory,
         );
-        let (problem, complete) = (findings.task.problem(&budget), self.outcome == Outcome::Complete);
-        match evidence::Evidence::new(problem, &findings.proofs, findings.countermodel.as_ref(), complete) {
+        let Findings { task, proofs, countermodel, .. } = findings;
+        let (complete, inferences) = (self.outcome == Outcome::Complete, self.statistics.inferences);
+        let found = Found { proofs, complete, countermodel: countermodel.as_ref(), inferences };
+        let searches = FurtherSearches { task, questions: Questions::new(task, &budget) };
+        match evidence::Evidence::new(task.problem(&budget), found, &searches) {
             Ok(evidence) => Ok(Evidence(evidence)),
             Err(EvidenceError::Exhausted(exhausted)) => {
                 Err(Error::exhausted(exhausted, "building the evidence"))
@@ -131,10 +136,37 @@ impl fmt::Debug for Report {
     }
 }
 
-/// The derivations or the countermodel behind a result.
+struct FurtherSearches<'a> {
+    task: &'a Arc<Task>,
+    questions: Questions,
+}
+
+impl Engines for FurtherSearches<'_> {
+    fn oracle(&self) -> &dyn Oracle {
+        &self.questions
+    }
+
+    fn countermodels(&self, asked: Option<&Asked>, answers: &[Answer], budget: &Budget) -> Vec<Countermodel> {
+        let task = asked.map(|asked| Arc::new(self.task.serving(sub_query(&self.task.query, asked))));
+        search::countermodels(task.as_ref().unwrap_or(self.task), answers, budget)
+    }
+}
+
+/// The derivations and the models behind a result.
 pub struct Evidence(evidence::Evidence);
 
 impl Evidence {
+    /// Whether `mmlpc verify` has all that it needs for the answers. It lacks something only if a proof rests
+    /// on a default or a collection for which no evidence was found.
+    pub fn shows_answers(&self) -> bool {
+        self.0.is_whole
+    }
+
+    /// Whether it also shows that there are no other answers, as `mmlpc verify --complete` demands.
+    pub fn shows_completeness(&self) -> bool {
+        self.0.shows_completeness
+    }
+
     /// Writes the file that `mmlpc verify` checks.
     pub fn write_json(&self, mut out: impl io::Write) -> io::Result<()> {
         self.0.write_json(&mut out)
@@ -143,6 +175,12 @@ impl Evidence {
     /// Writes an explanation for a person.
     pub fn write_text(&self, mut out: impl io::Write) -> io::Result<()> {
         self.0.write_text(&mut out)
+    }
+
+    /// Writes the explanation of the answer at this position as one JSON object, with the keys `title`, `steps`,
+    /// `summary` and `model`. Past the last answer it has no steps, and explains a "no".
+    pub fn write_outline(&self, answer: usize, mut out: impl io::Write) -> io::Result<()> {
+        self.0.write_outline(answer, &mut out)
     }
 
     /// Writes the explanation as a Graphviz picture.

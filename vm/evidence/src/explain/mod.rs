@@ -1,5 +1,6 @@
 //! Tells a person why: `--explain`, as text or as a picture.
 
+mod data;
 mod dot;
 mod model;
 mod outline;
@@ -12,7 +13,8 @@ use mmlp_bridge::show::Show;
 use mmlp_bridge::{bindings, counted};
 use mmlp_kernel::format::{Answer, Ending};
 
-use super::Evidence;
+use crate::evidence::Evidence;
+use model::Description;
 use proof::Sentence;
 
 /// The most characters shown of one formula or term.
@@ -31,7 +33,10 @@ fn query(evidence: &Evidence, values: Option<&Answer>) -> String {
 fn title(evidence: &Evidence, answer: &Answer) -> String {
     let mut title = match answer.values.len() {
         0 => format!("Proof of {}", query(evidence, None)),
-        _ => format!("Proof for {}", bindings(&evidence.document, answer, SHOWN)),
+        _ => format!(
+            "Proof for {}",
+            bindings(&evidence.document.syntax, &evidence.document.query, answer, SHOWN)
+        ),
     };
     if answer.goal.is_none() {
         title += ", from an inconsistency in the program";
@@ -43,27 +48,69 @@ fn title(evidence: &Evidence, answer: &Answer) -> String {
 fn summary(evidence: &Evidence) -> Option<String> {
     let (document, answers) = (&evidence.document, evidence.document.answers.len());
     match &document.ending {
-        Ending::Countermodel(_) => {
-            let always = if document.query.answer_variables.is_empty() { "" } else { " for all values" };
-            Some(format!("Countermodel: at w0 the program holds, and {} fails{always}.", query(evidence, None)))
-        }
-        _ if answers > MOST_PROOFS => Some(format!("Left out: {}.", counted(answers - MOST_PROOFS, "further proof"))),
-        _ if answers > 0 => None,
-        Ending::ExhaustedSearch => Some(
-            "This \"no\" rests on an exhausted search. No finite countermodel was found, so it cannot be checked.".into(),
+        _ if !evidence.is_whole => Some(
+            "A proof rests on a question for which no evidence was found, so it cannot be checked.".into(),
         ),
-        Ending::Unfinished => Some("Nothing to explain: the search ended without an answer or a verdict.".into()),
+        _ if answers > MOST_PROOFS => {
+            Some(format!("Left out: {}.", counted(answers - MOST_PROOFS, "further proof")))
+        }
+        _ if answers > 0 => None,
+        Ending::Countermodels(models) if models.len() == 1 => {
+            let always = if document.query.answer_variables.is_empty() { "" } else { " for all values" };
+            Some(format!(
+                "Countermodel: at w0 the program holds, and {} fails{always}.",
+                query(evidence, None)
+            ))
+        }
+        Ending::Countermodels(models) => {
+            Some(format!("Each value fails in one of {} countermodels. The first:", models.len()))
+        }
+        Ending::Search(_, calls) => Some(format!(
+            "No rule leads to {}: the evidence lists every answer of the {} on the way.",
+            query(evidence, None),
+            counted(*calls as usize, "call")
+        )),
+        Ending::ExhaustedSearch => Some(
+            "This \"no\" rests on an exhausted search. No model was found, so it cannot be checked.".into(),
+        ),
+        Ending::Unfinished => {
+            Some("Nothing to explain: the search ended without an answer or a verdict.".into())
+        }
     }
 }
 
-pub fn write_text(evidence: &Evidence, out: &mut dyn Write) -> io::Result<()> {
+/// The model that is shown for a "no".
+fn countermodel(evidence: &Evidence) -> Option<Description> {
+    let Ending::Countermodels(models) = &evidence.document.ending else { return None };
+    let shown = models.first().filter(|_| evidence.document.answers.is_empty());
+    shown.map(|model| model::describe(&evidence.document.syntax, model))
+}
+
+impl Evidence {
+    pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
+        write_text(self, out)
+    }
+
+    pub fn write_dot(&self, out: &mut dyn Write) -> io::Result<()> {
+        write_dot(self, out)
+    }
+
+    /// The explanation of one answer, or else of the "no", as a JSON object.
+    pub fn write_outline(&self, answer: usize, out: &mut dyn Write) -> io::Result<()> {
+        let answer = self.document.answers.get(answer);
+        let sentences = answer.map(|answer| proof::sentences(self, answer)).unwrap_or_default();
+        let summary = summary(self).filter(|_| answer.is_none() || !self.is_whole);
+        data::write(out, answer.map(|answer| title(self, answer)), &sentences, summary, countermodel(self))
+    }
+}
+
+fn write_text(evidence: &Evidence, out: &mut dyn Write) -> io::Result<()> {
     for answer in evidence.document.answers.iter().take(MOST_PROOFS) {
         writeln!(out, "{}:", title(evidence, answer))?;
         write_sentences(out, &proof::sentences(evidence, answer))?;
     }
     summary(evidence).map_or(Ok(()), |summary| writeln!(out, "{summary}"))?;
-    let Ending::Countermodel(model) = &evidence.document.ending else { return Ok(()) };
-    let description = model::describe(model);
+    let Some(description) = countermodel(evidence) else { return Ok(()) };
     let mut successors = vec![BTreeMap::<_, Vec<_>>::new(); description.worlds.len()];
     for ((from, to), modalities) in &description.arrows {
         for modality in modalities {
@@ -92,11 +139,8 @@ fn write_sentences(out: &mut dyn Write, sentences: &[Sentence]) -> io::Result<()
     })
 }
 
-pub fn write_dot(evidence: &Evidence, out: &mut dyn Write) -> io::Result<()> {
-    let description = match &evidence.document.ending {
-        Ending::Countermodel(model) => Some(model::describe(model)),
-        Ending::ExhaustedSearch | Ending::Unfinished => None,
-    };
+fn write_dot(evidence: &Evidence, out: &mut dyn Write) -> io::Result<()> {
+    let description = countermodel(evidence);
     let remarks = description.iter().flat_map(|description| description.remarks.clone());
     dot::open(out, &summary(evidence).into_iter().chain(remarks).collect::<Vec<_>>())?;
     for (number, answer) in evidence.document.answers.iter().take(MOST_PROOFS).enumerate() {

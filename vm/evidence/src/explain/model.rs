@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use mmlp_kernel::format::{EVERYWHERE, Individual, Model, World};
+use mmlp_bridge::show::Show;
+use mmlp_kernel::format::{Individual, Model, World};
+use mmlp_kernel::tables::Tables;
 use mmlp_syntax::diagnostic::clipped;
 use mmlp_syntax::print;
 
@@ -34,7 +36,7 @@ fn always_true(model: &Model) -> BTreeSet<(&str, usize)> {
     full.map(|entry| entry.0).collect()
 }
 
-pub fn describe(model: &Model) -> Description {
+pub fn describe(tables: &Tables, model: &Model) -> Description {
     let (names, mut remarks) = name_individuals(model);
     let mut worlds = vec![Vec::new(); model.worlds.min(MOST_WORLDS) as usize];
     let mut counts = vec![0; worlds.len()];
@@ -63,13 +65,13 @@ pub fn describe(model: &Model) -> Description {
     let mut arrows = BTreeMap::<_, Vec<_>>::new();
     for (modality, from, successors) in model.relations.iter().filter(|relation| relation.1.0 < MOST_WORLDS) {
         for &to in successors.iter().take_while(|to| to.0 < MOST_WORLDS) {
-            arrows.entry((*from, to)).or_default().push(clipped(&print::modality(modality), SHOWN));
+            arrows.entry((*from, to)).or_default().push(Show::new(tables, SHOWN).modality(*modality));
         }
     }
     // `*` goes without saying wherever another arrow goes, and from a world to itself.
     for ((from, to), modalities) in &mut arrows {
         if from == to || modalities.len() > 1 {
-            modalities.retain(|modality| modality != EVERYWHERE);
+            modalities.retain(|modality| modality != "*");
         }
         let more = further(modalities.len());
         modalities.truncate(MOST_ITEMS);

@@ -2,15 +2,16 @@
 
 use mmlp_bridge::show::Show;
 use mmlp_kernel::format::{
-    Answer, Certificate, CertificateId, EVERYWHERE, Occurrence, OccurrenceId, ROOT, Scheme, Sign, World,
+    Answer, Certificate, CertificateId, EVERYWHERE, Formula, Modality, Occurrence, OccurrenceId, ROOT,
+    Scheme, Sign, Summary, World,
 };
 use mmlp_runtime::IdMap;
 use mmlp_syntax::diagnostic::inert;
-use mmlp_syntax::print;
 
 use super::SHOWN;
 use super::outline::{Line, MOST_NAMED, Reason, Remark, Source, outline};
-use crate::Evidence;
+use crate::builder::Place;
+use crate::evidence::Evidence;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -28,6 +29,8 @@ pub struct Sentence {
     pub text: String,
     /// The place in the source, then each modal step.
     pub notes: Vec<String>,
+    /// The file and the line of the formula that it uses.
+    pub place: Option<(String, u32)>,
 }
 
 impl Sentence {
@@ -51,10 +54,17 @@ pub fn sentences(evidence: &Evidence, answer: &Answer) -> Vec<Sentence> {
     for (position, line) in lines.iter().enumerate() {
         words.name_world(&line.remark);
         if omitted.len() < 2 || !omitted.contains(&position) {
+            sentences.extend(words.findings(line));
             sentences.push(words.sentence(line));
         } else if position == FIRST_LINES {
             let text = format!("... {} steps left out ...", omitted.len());
-            sentences.push(Sentence { depth: line.depth, kind: Kind::Step, text, notes: Vec::new() });
+            sentences.push(Sentence {
+                depth: line.depth,
+                kind: Kind::Step,
+                text,
+                notes: Vec::new(),
+                place: None,
+            });
         }
     }
     sentences
@@ -63,7 +73,7 @@ pub fn sentences(evidence: &Evidence, answer: &Answer) -> Vec<Sentence> {
 /// What a certificate comes to.
 #[derive(Clone)]
 struct Walk<'a> {
-    modality: &'a str,
+    modality: Modality,
     from: World,
     to: World,
     /// Those that the program selects.
@@ -75,7 +85,7 @@ fn walks(certificates: &[Certificate]) -> Vec<Walk<'_>> {
     for certificate in certificates {
         walks.push(match certificate {
             Certificate::Edge(from, modality, to) => {
-                Walk { modality, from: *from, to: *to, schemes: Vec::new() }
+                Walk { modality: *modality, from: *from, to: *to, schemes: Vec::new() }
             }
             Certificate::Back(edge) => {
                 let edge = walks[edge.0 as usize].clone();
@@ -87,7 +97,7 @@ fn walks(certificates: &[Certificate]) -> Vec<Walk<'_>> {
                 | Scheme::I(head, _)
                 | Scheme::Four(head, ..)
                 | Scheme::B(_, head)
-                | Scheme::Five(_, _, head)) = scheme;
+                | Scheme::Five(_, _, head)) = *scheme;
                 let schemes = if head == EVERYWHERE { Vec::new() } else { vec![scheme] };
                 Walk { modality: head, from: *world, to: *world, schemes }
             }
@@ -139,6 +149,55 @@ impl Words<'_> {
         }
     }
 
+    fn show(&self) -> Show<'_> {
+        Show::new(&self.evidence.document.syntax, SHOWN)
+    }
+
+    fn scheme(&self, scheme: &Scheme) -> String {
+        let (name, indices) = scheme.parts();
+        let indices: Vec<_> = indices.into_iter().map(|index| self.show().modality(index)).collect();
+        format!("{name}({})", indices.join(", "))
+    }
+
+    /// What a question that a step relies on has found.
+    fn finding(&self, id: OccurrenceId) -> Option<String> {
+        let tables = &self.evidence.document.syntax;
+        let Formula::Ask(question, [arguments, result]) = *tables.formula(self.occurrence(id).2) else {
+            return None;
+        };
+        let Formula::Question(summary, [parameters, ..], goal) = *tables.formula(question) else {
+            return None;
+        };
+        let goal =
+            self.show().with(&tables.items(parameters)?, &tables.items(arguments)?).formula(goal, true);
+        let result = self.show().term(result);
+        Some(match summary {
+            Summary::Absent => format!("nothing shows {goal}"),
+            Summary::Present => format!("something shows {goal}"),
+            Summary::Each => format!("an answer of {goal} gives {result}"),
+            Summary::List | Summary::Set => format!("the answers of {goal} give {result}"),
+            Summary::Count => format!("the answers of {goal} number {result}"),
+            Summary::Sum => format!("the sum over the answers of {goal} is {result}"),
+            Summary::Maximum => format!("the greatest over the answers of {goal} is {result}"),
+            Summary::Minimum => format!("the least over the answers of {goal} is {result}"),
+        })
+    }
+
+    /// A step for each question among a line's conditions.
+    fn findings(&self, line: &Line) -> Vec<Sentence> {
+        let (Remark::Fact(_, reasons) | Remark::Split(_, reasons) | Remark::Contradiction(reasons)) =
+            &line.remark
+        else {
+            return Vec::new();
+        };
+        let step = |reason: &Reason| {
+            let Reason::Shown(id) = *reason else { return None };
+            let (text, notes) = (self.finding(id)?, vec!["asked at the root".into()]);
+            Some(Sentence { depth: line.depth, kind: Kind::Step, text, notes, place: None })
+        };
+        reasons.iter().filter_map(step).collect()
+    }
+
     fn world(&self, world: World) -> String {
         self.numbers.get(&world).map_or("another world".into(), |number| format!("w{number}"))
     }
@@ -154,8 +213,8 @@ impl Words<'_> {
 
     fn formula(&self, id: OccurrenceId, holds: bool) -> String {
         let Occurrence(_, _, formula, values) = self.occurrence(id);
-        let free = self.evidence.index.free(*formula).unwrap_or_default();
-        Show::new(&self.evidence.document.syntax, SHOWN).with(free, values).formula(*formula, holds)
+        let free = self.evidence.document.syntax.free(*formula).unwrap_or_default();
+        self.show().with(free, values).formula(*formula, holds)
     }
 
     fn claim(&self, id: OccurrenceId) -> String {
@@ -186,18 +245,18 @@ impl Words<'_> {
 
     fn modal_step(&self, certificate: CertificateId, brief: bool) -> String {
         let Walk { modality, from, to, ref schemes } = self.walks[certificate.0 as usize];
-        let schemes = listed(schemes.iter().map(|scheme| inert(&scheme.to_string()).into_owned()), ", ");
+        let schemes = listed(schemes.iter().map(|scheme| self.scheme(scheme)), ", ");
         let reason = match (modality, schemes.is_empty()) {
             (EVERYWHERE, true) if brief => return "in every world".into(),
             (_, true) => "directly".into(),
             (_, false) => format!("by {schemes}"),
         };
-        format!("{} -{}-> {} {reason}", self.world(from), print::modality(modality), self.world(to))
+        format!("{} -{}-> {} {reason}", self.world(from), self.show().modality(modality), self.world(to))
     }
 
     fn new_world(&self, edge: CertificateId, body: Option<OccurrenceId>, notes: &mut Vec<String>) -> String {
         let Walk { modality, from, to, .. } = self.walks[edge.0 as usize];
-        let modality = print::modality(modality);
+        let modality = self.show().modality(modality);
         let text = format!("take a world {} with {} -{modality}-> {0}", self.world(to), self.world(from));
         match body {
             Some(body) => format!("{text}, where {}", self.claim(body)),
@@ -209,9 +268,17 @@ impl Words<'_> {
     }
 
     fn sentence(&self, line: &Line) -> Sentence {
+        let mut place = None;
         let mut notes = match line.source {
             Source::Query => vec!["query".to_owned()],
-            Source::Premise(formula) => vec![inert(&self.evidence.places[&formula]).into_owned()],
+            Source::Premise(formula) => vec![match self.evidence.places.get(&formula) {
+                Some(Place::Line { file, line }) => {
+                    place = Some((file.clone(), *line));
+                    format!("{}:{line}", inert(file))
+                }
+                Some(Place::Assumption(number)) => format!("assumption {number}"),
+                None => "proved once for several answers".into(),
+            }],
             Source::Logic => Vec::new(),
         };
         notes.extend(line.walks.iter().map(|&walk| self.modal_step(walk, true)));
@@ -223,7 +290,7 @@ impl Words<'_> {
                 format!("{}{}{}", self.place(fact), self.claim(fact), self.since(conditions, fact)),
             ),
             Remark::Witness(parameter, body) => {
-                let name = Show::new(&self.evidence.document.syntax, SHOWN).term(parameter);
+                let name = self.show().term(parameter);
                 (Kind::Step, format!("{}take {name} such that {}", self.place(body), self.claim(body)))
             }
             Remark::World(edge, body) => (Kind::World, self.new_world(edge, body, &mut notes)),
@@ -253,6 +320,6 @@ impl Words<'_> {
             },
             Remark::AsAbove => (Kind::End, "contradiction, as in an earlier case".into()),
         };
-        Sentence { depth: line.depth, kind, text, notes }
+        Sentence { depth: line.depth, kind, text, notes, place }
     }
 }

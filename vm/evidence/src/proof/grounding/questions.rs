@@ -1,0 +1,44 @@
+//! Closes the branches that end in a question. The evidence for its value is built once the proof is known.
+
+use mmlp_engine::Ending;
+use mmlp_engine::question::{Oracle, Reply};
+use mmlp_kernel::format::{Formula, Step};
+use mmlp_runtime::budget::Exhausted;
+
+use super::Grounding;
+use crate::engines;
+use crate::error::Built;
+use crate::proof::splitting::clauses::Fact;
+
+impl Grounding<'_> {
+    /// Asks the unsettled questions that are `wanted`, each within an allowance. Says whether there were any.
+    pub fn ask_questions(
+        &mut self,
+        oracle: &dyn Oracle,
+        allowance: u64,
+        wanted: impl Fn(Fact) -> bool,
+    ) -> Built<bool> {
+        let now: Vec<_>;
+        (now, self.questions) = self.questions.iter().partition(|&&fact| wanted(fact));
+        for &fact in &now {
+            let Formula::Ask(question, [arguments, result]) = *self.file.formula(self.occurrence(fact).2)
+            else {
+                continue;
+            };
+            let (file, budget) = (&mut *self.file, self.meter.budget());
+            let asked = engines::asked(&file.tables, &file.source, file.copies.origins[&question], arguments);
+            let reply = oracle.ask(&asked, true, &budget.allowing(allowance));
+            budget.check()?;
+            match engines::value(&mut file.tables, (question, arguments), &reply) {
+                Some(value) if value.results.contains(&result) => {
+                    drop(self.add_rule(&[fact], &[], Some(Step::Builtin(fact.into()))))
+                }
+                _ if matches!(reply, Reply::Unsettled(Ending::Exhausted(Exhausted::Time))) => {
+                    self.questions.push(fact)
+                }
+                _ => {}
+            }
+        }
+        Ok(!now.is_empty())
+    }
+}
