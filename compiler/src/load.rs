@@ -13,6 +13,7 @@ use crate::CompileError;
 use mmlp_syntax::diagnostic::{Diagnostic, Diagnostics};
 use mmlp_syntax::read::{ReadError, ReadOptions};
 use mmlp_syntax::source::Source;
+use mmlp_tables::Tables;
 
 pub enum Input {
     Sources(Vec<Source>),
@@ -42,8 +43,18 @@ impl Input {
 
     /// The object, and the compiler's warnings.
     pub fn compile(self, options: &ReadOptions, budget: &Budget) -> Result<(Object, Diagnostics), ReadError> {
+        self.compile_with_tables(options, &Tables::default(), budget)
+    }
+
+    /// The same, with the tables of `:- facts` found by `tables`.
+    pub fn compile_with_tables(
+        self,
+        options: &ReadOptions,
+        tables: &Tables,
+        budget: &Budget,
+    ) -> Result<(Object, Diagnostics), ReadError> {
         let (theory, warnings) = match self {
-            Self::Sources(sources) => read_theory(&sources, options, budget)?,
+            Self::Sources(sources) => read_with_tables(&sources, options, tables, budget)?,
             Self::Object(_)
                 if !options.axioms.is_empty() || options.logic.is_some() || options.domains.is_some() =>
             {
@@ -72,6 +83,15 @@ pub fn read_theory(
     options: &ReadOptions,
     budget: &Budget,
 ) -> Result<(Theory, Diagnostics), ReadError> {
+    read_with_tables(sources, options, &Tables::default(), budget)
+}
+
+fn read_with_tables(
+    sources: &[Source],
+    options: &ReadOptions,
+    tables: &Tables,
+    budget: &Budget,
+) -> Result<(Theory, Diagnostics), ReadError> {
     match sources {
         [problem] if mmlp_tptp::is_problem(problem) => mmlp_tptp::read(problem, options, budget),
         _ if sources.iter().any(mmlp_tptp::is_problem) => {
@@ -82,7 +102,7 @@ pub fn read_theory(
             let error = Diagnostic::error("`--logic` and `--domains` are for TPTP problems (`.p` files)");
             Err(error.with_help("in a program, write a directive such as `:- logic S4(1).`").into())
         }
-        _ => mmlp_syntax::read::read_theory(sources, options, budget),
+        _ => mmlp_syntax::read::read_theory_with_tables(sources, options, Some(tables), budget),
     }
 }
 

@@ -23,10 +23,11 @@
 //! |---|---|
 //! | compile source, or load an object | [`Program::open`], [`Program::from_source`], [`Loader`] |
 //! | give values, assumptions and limits | [`Query`] |
+//! | add and remove facts | [`Facts`], [`Program::with_facts`], [`Program::with_table`] |
 //! | iterate over answers, and cancel | [`Program::ask`], [`Answers`], [`Canceller`] |
 //! | search on the calling thread | [`Program::run`] |
 //! | tell "no" from "unknown" | [`Report::outcome`] |
-//! | get a proof or a countermodel | [`Query::evidence`], [`Report::evidence`] |
+//! | get a proof or a countermodel | [`Query::evidence`], [`Report::evidence`], [`Program::verify`] |
 #![warn(missing_docs)]
 
 mod api;
@@ -35,6 +36,7 @@ mod search;
 pub use api::answer::Answer;
 pub use api::answers::{Answers, Canceller};
 pub use api::error::{Error, ErrorKind, Message, Messages};
+pub use api::facts::Facts;
 pub use api::loader::Loader;
 pub use api::program::{Goal, Program};
 pub use api::query::{DEFAULT_MEMORY, DEFAULT_TIMEOUT, Engine, Query};

@@ -1,8 +1,14 @@
 //! Flags that both commands take.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use mmlp_syntax::read::ReadOptions;
+use mmlp_runtime::budget::Budget;
+use mmlp_runtime::syntax::Syntax;
+use mmlp_runtime::theory::Theory;
+use mmlp_syntax::diagnostic::Diagnostics;
+use mmlp_syntax::read::{ReadError, ReadOptions};
+use mmlp_tables::Tables;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Logic")]
@@ -21,6 +27,35 @@ pub struct Logic {
 impl Logic {
     pub fn options(&self) -> ReadOptions {
         ReadOptions { axioms: self.axioms.clone(), logic: self.logic.clone(), domains: self.domains.clone() }
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Facts {
+    /// Add the facts of a table, such as "member_of(user, group) from 'today.csv'"
+    #[arg(long = "facts", value_name = "TABLE")]
+    pub tables: Vec<String>,
+}
+
+impl Facts {
+    /// Adds the tables' rows to a theory that is only to be read, and gives the warnings.
+    pub fn add_to(&self, theory: &mut Theory, budget: &Budget) -> Result<Diagnostics, ReadError> {
+        let (mut syntax, mut warnings) = (Syntax::over(theory.syntax.clone()), Diagnostics::default());
+        for table in &self.tables {
+            let number = |name: &str| {
+                theory.files.push(name.into());
+                u16::try_from(theory.files.len() - 1).ok()
+            };
+            warnings.append(Tables::default().read_named(
+                table,
+                &mut syntax,
+                number,
+                &mut theory.statements,
+                budget,
+            )?);
+        }
+        theory.syntax = Arc::new(syntax);
+        Ok(warnings)
     }
 }
 

@@ -1,27 +1,18 @@
 //! What the `mmlpc` and `mmlp-vm` commands share: flags, exit statuses, messages and output files.
+//!
+//! It must not know the compiler's passes or the search. Its items may change in any release.
+#![doc(hidden)]
 
 pub mod flags;
+pub mod memory;
 pub mod output_file;
+mod status;
 
 use std::io::{self, IsTerminal, Write};
 
 use mmlp_syntax::diagnostic::Diagnostic;
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Status {
-    Yes = 0,
-    No = 1,
-    Error = 2,
-    /// A bound ran out, which is never reported as "no".
-    Unknown = 3,
-}
-
-impl Status {
-    /// Ends the process without running destructors, which are slow on a large program.
-    pub fn exit(self) -> ! {
-        std::process::exit(self as i32)
-    }
-}
+pub use status::Status;
 
 /// Writes a message to standard error, in colour if `render` is told so. A failure there has no one to go to.
 pub fn tell(render: impl FnOnce(bool) -> String) {

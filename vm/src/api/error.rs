@@ -27,7 +27,7 @@ pub enum ErrorKind {
     Timeout,
     /// Memory ran out, likewise.
     Memory,
-    /// Evidence was not asked for, or could not be built.
+    /// Evidence was not asked for, could not be built, or was refused.
     Evidence,
 }
 
@@ -47,11 +47,20 @@ pub struct Message<'a> {
     pub help: Option<&'a str>,
     /// The file, line and column. Lines and characters are counted from 1.
     pub place: Option<(&'a str, u32, u32)>,
+    /// How many characters are marked there.
+    pub length: u32,
 }
 
 impl Error {
     pub(super) fn new(kind: ErrorKind, message: impl AsRef<str>) -> Self {
         Self { kind, messages: Messages(Diagnostic::error(message).into()) }
+    }
+
+    pub(super) fn changing(error: ReadError) -> Self {
+        match error {
+            ReadError::Exhausted(exhausted) => Self::exhausted(exhausted, "changing the facts"),
+            error => Self::reading(error),
+        }
     }
 
     pub(super) fn reading(error: ReadError) -> Self {
@@ -99,6 +108,8 @@ impl Messages {
             text: &diagnostic.message,
             help: diagnostic.help.as_deref(),
             place: diagnostic.place.as_ref().map(|place| (place.file.as_str(), place.line, place.column)),
+            length: (diagnostic.place.as_ref().and_then(|place| place.excerpt.as_ref()))
+                .map_or(0, |excerpt| excerpt.text[excerpt.marked.clone()].chars().count() as u32),
         })
     }
 

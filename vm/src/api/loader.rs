@@ -1,16 +1,22 @@
 //! Loading and compiling, with options.
 
+use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use mmlp_compiler::load::{self, Input};
 use mmlp_runtime::budget::Budget;
-use mmlp_syntax::read::{ReadError, ReadOptions};
+use mmlp_runtime::syntax::Syntax;
+use mmlp_syntax::print;
+use mmlp_syntax::read::{ReadError, ReadOptions, read_table_directive};
 use mmlp_syntax::source::Source;
+use mmlp_tables::Tables;
 
+use super::program::Provenance;
 use crate::{DEFAULT_MEMORY, Error, Program};
 
-/// Loads a [`Program`] with further axioms, or within limits.
+/// Loads a [`Program`] with further axioms or tables, or within limits.
 ///
 /// ```
 /// let program = mmlp_vm::Loader::new().axiom("T:knows").source("box[knows] raining.")?;
@@ -21,6 +27,8 @@ use crate::{DEFAULT_MEMORY, Error, Program};
 #[must_use]
 pub struct Loader {
     options: ReadOptions,
+    tables: Vec<String>,
+    files: BTreeMap<String, Arc<[u8]>>,
     timeout: Option<Duration>,
     memory: usize,
 }
@@ -34,7 +42,8 @@ impl Default for Loader {
 impl Loader {
     /// No further axioms, no timeout, and [`DEFAULT_MEMORY`].
     pub fn new() -> Self {
-        Self { options: ReadOptions::default(), timeout: None, memory: DEFAULT_MEMORY }
+        let (options, tables, files) = Default::default();
+        Self { options, tables, files, timeout: None, memory: DEFAULT_MEMORY }
     }
 
     /// Adds an axiom scheme, written like `4:1,2,3` or `4(1, 2, 3)`. An object's schemes are fixed.
@@ -60,9 +69,21 @@ impl Loader {
         Self { timeout: timeout.into(), ..self }
     }
 
-    /// Bounds the bytes that reading and compiling may hold.
+    /// Bounds the bytes that reading and compiling may hold, now and for each later change of facts.
     pub fn memory(self, bytes: usize) -> Self {
         Self { memory: bytes, ..self }
+    }
+
+    /// Adds the facts of a table, as [`Program::with_table`] does.
+    pub fn table(mut self, table: impl Into<String>) -> Self {
+        self.tables.push(table.into());
+        self
+    }
+
+    /// Gives the contents of a table's file, for a `facts` directive or [`table`](Self::table) that names it so.
+    pub fn file(mut self, name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        self.files.insert(name.into(), bytes.into().into());
+        self
     }
 
     /// Loads an object, or compiles `.mml` source or a TPTP problem.
@@ -70,9 +91,14 @@ impl Loader {
         self.load(|budget| Input::open(&[path], budget))
     }
 
-    /// Compiles source text. It can `use` the standard library, but no file.
+    /// Compiles source text. It can `use` the standard library, but opens no file.
     pub fn source(&self, text: &str) -> Result<Program, Error> {
-        self.load(|_| Ok(Input::Sources(vec![Source::from_text("<program>", text)?])))
+        self.named_source("<program>", text)
+    }
+
+    /// The same, under a file name for messages and evidence. A name that ends in `.p` makes it a TPTP problem.
+    pub fn named_source(&self, name: &str, text: &str) -> Result<Program, Error> {
+        self.load(|_| Ok(Input::Sources(vec![Source::from_text(name, text)?])))
     }
 
     /// Loads the bytes of an object file.
@@ -83,7 +109,35 @@ impl Loader {
 
     fn load(&self, input: impl FnOnce(&Budget) -> Result<Input, ReadError>) -> Result<Program, Error> {
         let budget = Budget::starting_now(self.timeout, self.memory);
-        let loaded = input(&budget).and_then(|input| input.compile(&self.options, &budget));
-        loaded.map(|(object, warnings)| Program::new(object, warnings)).map_err(Error::reading)
+        let tables = Tables::new(self.files.clone());
+        let input = input(&budget).and_then(|input| self.expecting_tables(input, &budget));
+        let (object, mut warnings) = input
+            .and_then(|input| input.compile_with_tables(&self.options, &tables, &budget))
+            .map_err(Error::reading)?;
+        let mut program = Program::new(object, Arc::new(Provenance::new(Default::default(), self.memory)));
+        for table in &self.tables {
+            program = program.with_table_from(&tables, table, &budget)?;
+            warnings.append(program.warnings().0.clone());
+        }
+        program.provenance =
+            Arc::new(Provenance { tables: tables.opened(), ..Provenance::new(warnings, self.memory) });
+        Ok(program)
+    }
+
+    /// Declares the predicates of the tables to come, so that none is warned of as never stated.
+    fn expecting_tables(&self, mut input: Input, budget: &Budget) -> Result<Input, ReadError> {
+        if let Input::Sources(sources) = &mut input
+            && !sources.iter().any(mmlp_tptp::is_problem)
+        {
+            for table in &self.tables {
+                let mut syntax = Syntax::default();
+                let atom = read_table_directive(&mut syntax, table, budget)?.pattern.atom;
+                let (name, arguments) = syntax.atom(atom);
+                let declaration =
+                    format!(":- dynamic {}/{}.", print::predicate(syntax.text(name)), arguments.len());
+                sources.push(Source::from_text("<tables>", declaration)?);
+            }
+        }
+        Ok(input)
     }
 }

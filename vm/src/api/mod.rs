@@ -2,7 +2,9 @@
 
 pub mod answer;
 pub mod answers;
+mod changes;
 pub mod error;
+pub mod facts;
 pub mod loader;
 pub mod program;
 pub mod query;

@@ -1,22 +1,25 @@
 //! A loaded program.
 
 use std::collections::BTreeSet;
-use std::fmt;
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
+use std::{fmt, io};
 
+use mmlp_compiler::CompileError;
 use mmlp_engine::facts::Facts;
 use mmlp_runtime::IdSet;
+use mmlp_runtime::budget::Budget;
 use mmlp_runtime::formula::Formula;
 use mmlp_runtime::name::Name;
 use mmlp_runtime::object::Object;
+use mmlp_runtime::theory::Theory;
 use mmlp_syntax::diagnostic::Diagnostics;
 use mmlp_syntax::lint::QueryLinter;
 
 use super::error::Messages;
 use super::run::Run;
-use crate::{Answers, Error, Event, Loader, Query, Report};
+use crate::{Answers, Error, ErrorKind, Event, Loader, Query, Report};
 
 /// A compiled program. Clones share it, and any number of threads may query it at once.
 #[derive(Clone)]
@@ -24,13 +27,28 @@ pub struct Program {
     pub(super) object: Arc<Object>,
     pub(super) facts: Arc<Facts>,
     pub(super) shared: Arc<Shared>,
+    pub(super) provenance: Arc<Provenance>,
 }
 
+/// What programs with the same object share, whatever their facts.
+#[derive(Default)]
 pub(super) struct Shared {
     pub cache: Arc<crate::search::Cache>,
     /// Made when the first query has no answer.
     pub linter: OnceLock<QueryLinter>,
-    warnings: Messages,
+}
+
+/// How a program was loaded.
+pub(super) struct Provenance {
+    pub warnings: Messages,
+    pub tables: Vec<PathBuf>,
+    pub memory: usize,
+}
+
+impl Provenance {
+    pub fn new(warnings: Diagnostics, memory: usize) -> Self {
+        Self { warnings: Messages(warnings), tables: Vec::new(), memory }
+    }
 }
 
 /// What a TPTP problem asks.
@@ -44,10 +62,9 @@ pub enum Goal {
 }
 
 impl Program {
-    pub(super) fn new(object: Object, warnings: Diagnostics) -> Self {
-        let shared = Shared { cache: Arc::default(), linter: OnceLock::new(), warnings: Messages(warnings) };
+    pub(super) fn new(object: Object, provenance: Arc<Provenance>) -> Self {
         let object = Arc::new(object);
-        Self { facts: Arc::new(Facts::new(object.clone())), object, shared: Arc::new(shared) }
+        Self { facts: Arc::new(Facts::new(object.clone())), object, shared: Arc::default(), provenance }
     }
 
     /// Loads an object, or compiles `.mml` source or a TPTP problem. [`Loader`] has options.
@@ -82,7 +99,40 @@ impl Program {
 
     /// What the compiler found suspect. An object has no warnings.
     pub fn warnings(&self) -> &Messages {
-        &self.shared.warnings
+        &self.provenance.warnings
+    }
+
+    /// The files that its tables were read from. An object names none.
+    pub fn tables(&self) -> &[PathBuf] {
+        &self.provenance.tables
+    }
+
+    /// Writes an object file, with the facts as they are in this program.
+    pub fn write_object(&self, mut out: impl io::Write) -> io::Result<()> {
+        self.compiled()?.write(&mut out)
+    }
+
+    /// Writes what `mmlpc inspect` shows: the bytecode, and each modality's automaton.
+    pub fn write_listing(&self, mut out: impl io::Write) -> io::Result<()> {
+        mmlp_compiler::inspect(&*self.compiled()?, &mut out)
+    }
+
+    fn compiled(&self) -> io::Result<Arc<Object>> {
+        if self.facts.version() == 0 {
+            return Ok(self.object.clone());
+        }
+        Ok(Arc::new(compile(self.facts.theory(), &Budget::unlimited()).map_err(io::Error::other)?))
+    }
+
+    /// Has the kernel check an evidence file against this program, as `mmlpc verify` does. Gives the lines that
+    /// say what it shows.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Evidence`], with the reason for refusing it.
+    pub fn verify(&self, evidence: &[u8]) -> Result<String, Error> {
+        let changed = (self.facts.version() != 0).then(|| self.facts.theory());
+        mmlp_bridge::verify(changed.as_ref().unwrap_or(&self.object.theory), evidence)
+            .map_err(|refusal| Error::new(ErrorKind::Evidence, refusal.to_string()))
     }
 
     /// What [`Query::goal`] asks, if this is a TPTP problem.
@@ -94,7 +144,7 @@ impl Program {
     /// The names of the predicates that the program mentions.
     pub fn predicates(&self) -> BTreeSet<&str> {
         self.names(BTreeSet::new(), |formula| match formula {
-            Formula::Atom(atom) => Some(self.object.theory.syntax.atom(atom).0),
+            Formula::Atom(atom) => Some(self.facts.syntax().atom(atom).0),
             _ => None,
         })
     }
@@ -108,12 +158,21 @@ impl Program {
     }
 
     fn names(&self, known: BTreeSet<Name>, pick: impl Fn(Formula) -> Option<Name>) -> BTreeSet<&str> {
-        let theory = &self.object.theory;
+        let (facts, syntax) = (&self.facts, self.facts.syntax());
         let formulas =
-            theory.statements.iter().flat_map(|statement| theory.syntax.subformulas(statement.formula));
+            (0..facts.statement_count()).flat_map(|at| syntax.subformulas(facts.statement(at).formula));
         let names: IdSet<_> = formulas.filter_map(|(_, formula)| pick(formula)).chain(known).collect();
-        names.into_iter().map(|name| theory.syntax.text(name)).collect()
+        names.into_iter().map(|name| syntax.text(name)).collect()
     }
+}
+
+pub(super) fn compile(theory: Theory, budget: &Budget) -> Result<Object, Error> {
+    mmlp_compiler::compile(theory, budget).map_err(|error| match error {
+        CompileError::Exhausted(exhausted) => Error::changing(exhausted.into()),
+        CompileError::TooLarge { place, limit } => {
+            Error::new(ErrorKind::Input, format!("the fact at {place} passes the limit on {limit}"))
+        }
+    })
 }
 
 impl fmt::Debug for Program {

@@ -2,10 +2,12 @@
 
 use std::time::Duration;
 
+use mmlp_engine::facts::Facts;
 use mmlp_runtime::budget::Budget;
-use mmlp_runtime::theory::{self, Theory};
+use mmlp_runtime::syntax::Syntax;
+use mmlp_runtime::theory;
 use mmlp_syntax::diagnostic::Diagnostic;
-use mmlp_syntax::read::{QueryText, ReadError, conjecture_query, read_query};
+use mmlp_syntax::read::{QueryText, ReadError, conjecture_query, read_query_over};
 
 use crate::Term;
 
@@ -123,7 +125,8 @@ impl Query {
         self.text.is_none()
     }
 
-    pub(super) fn read(&self, theory: &Theory, budget: &Budget) -> Result<theory::Query, ReadError> {
+    pub(super) fn read(&self, facts: &Facts, budget: &Budget) -> Result<theory::Query, ReadError> {
+        let theory = &facts.object().theory;
         let Some(text) = &self.text else {
             if !(self.answers.is_empty() && self.assumptions.is_empty() && self.bindings.is_empty()) {
                 return Err(Diagnostic::error(
@@ -131,15 +134,17 @@ impl Query {
                 )
                 .into());
             }
-            return conjecture_query(theory)
-                .ok_or_else(|| Diagnostic::error("the program is not a TPTP problem").into());
+            let goal = conjecture_query(theory)
+                .ok_or_else(|| Diagnostic::error("the program is not a TPTP problem"))?;
+            return Ok(theory::Query { syntax: Syntax::over(facts.syntax().clone()).into(), ..goal });
         };
         let values: Vec<Vec<_>> = self.bindings.iter().map(|(_, value)| value.pieces().collect()).collect();
         let bindings: Vec<_> =
             self.bindings.iter().zip(&values).map(|((name, _), value)| (&**name, &**value)).collect();
         let answers = (!self.answers.is_empty()).then_some(&*self.answers);
-        read_query(
+        read_query_over(
             theory,
+            facts.syntax(),
             &QueryText { text, answers, assumptions: &self.assumptions, bindings: &bindings },
             budget,
         )

@@ -2,15 +2,21 @@
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use mmlp_runtime::budget::{Budget, Exhausted, Meter};
+use mmlp_runtime::platform::Instant;
 use mmlp_syntax::read::ReadError;
 
+use super::answer::{Heading, variables};
 use super::report::Findings;
 use crate::search::{self, Sink, Stop, Task};
-use crate::{Answer, Error, ErrorKind, Event, Outcome, Program, Query, Report, Statistics};
+use crate::{Error, ErrorKind, Event, Outcome, Program, Query, Report, Statistics};
+use mmlp_engine::answer::{Answer, Token};
 use mmlp_engine::refutation::{Ground, Instance, Refutation, World};
+
+/// The most answers that share their storage.
+const BATCH: usize = 256;
 
 pub struct Run {
     pub budget: Budget,
@@ -24,7 +30,7 @@ impl Run {
     /// Starts the clock and reads the query.
     pub fn new(program: &Program, query: &Query) -> Result<Self, Error> {
         let (started, budget) = (Instant::now(), Budget::starting_now(query.timeout, query.memory));
-        let task = match query.read(&program.object.theory, &budget) {
+        let task = match query.read(&program.facts, &budget) {
             Ok(read) => Ok(Arc::new(Task {
                 facts: program.facts.clone(),
                 cache: program.shared.cache.clone(),
@@ -53,8 +59,16 @@ impl Run {
             }
         };
         let meter = self.budget.meter();
-        let mut sink =
-            Observer { run: self, task, observe, answers: 0, proofs: Vec::new(), proof_bytes: 0, meter };
+        let mut sink = Observer {
+            run: self,
+            task,
+            heading: None,
+            observe,
+            answers: 0,
+            proofs: Vec::new(),
+            proof_bytes: 0,
+            meter,
+        };
         let conclusion = search::run(task, &self.budget, &mut sink);
         let findings = Findings {
             program: self.program.clone(),
@@ -82,6 +96,13 @@ impl Run {
     }
 }
 
+impl Report {
+    /// The query's answer variables, in order.
+    pub fn variables(&self) -> impl Iterator<Item = &str> {
+        self.findings.iter().flat_map(|findings| variables(&findings.task.query))
+    }
+}
+
 fn outcome(stop: Stop) -> Result<Outcome, Error> {
     Ok(match stop {
         Stop::Complete => Outcome::Complete,
@@ -98,6 +119,8 @@ fn outcome(stop: Stop) -> Result<Outcome, Error> {
 struct Observer<'a, F> {
     run: &'a Run,
     task: &'a Arc<Task>,
+    /// Made for the first answer.
+    heading: Option<Arc<Heading>>,
     observe: F,
     answers: usize,
     proofs: Vec<Refutation>,
@@ -106,18 +129,24 @@ struct Observer<'a, F> {
 }
 
 impl<F: FnMut(Event) -> ControlFlow<()>> Observer<'_, F> {
+    fn heading(&mut self) -> Arc<Heading> {
+        self.heading.get_or_insert_with(|| Arc::new(Heading::new(&self.task.query))).clone()
+    }
+
+    fn give(&mut self, answer: crate::Answer) -> Result<(), Stop> {
+        self.answers += 1;
+        self.tell(Event::Answer(answer))
+    }
+
     fn tell(&mut self, event: Event) -> Result<(), Stop> {
         (self.observe)(event).continue_value().ok_or(Stop::Exhausted(Exhausted::Cancelled))
     }
 }
 
 impl<F: FnMut(Event) -> ControlFlow<()> + Send> Sink for Observer<'_, F> {
-    fn answer(
-        &mut self,
-        answer: mmlp_engine::answer::Answer,
-        refutation: Option<Refutation>,
-    ) -> Result<(), Stop> {
-        let answer = Answer::new(self.task, answer.0, &self.run.budget).map_err(Stop::Exhausted)?;
+    fn answer(&mut self, answer: Answer, refutation: Option<Refutation>) -> Result<(), Stop> {
+        let (mut printed, all) = self.heading().answers(&[&answer.0], &self.run.budget);
+        all.map_err(Stop::Exhausted)?;
         if let Some(refutation) = refutation {
             self.proof_bytes += bytes(&refutation);
             if self.meter.hold(self.proof_bytes) == Err(Exhausted::Memory) {
@@ -125,8 +154,16 @@ impl<F: FnMut(Event) -> ControlFlow<()> + Send> Sink for Observer<'_, F> {
             }
             self.proofs.push(refutation);
         }
-        self.answers += 1;
-        self.tell(Event::Answer(answer))
+        printed.try_for_each(|answer| self.give(answer))
+    }
+
+    fn answers(&mut self, answers: &[&[Token]]) -> Result<(), Stop> {
+        for batch in answers.chunks(BATCH) {
+            let (mut printed, all) = self.heading().answers(batch, &self.run.budget);
+            printed.try_for_each(|answer| self.give(answer))?;
+            all.map_err(Stop::Exhausted)?;
+        }
+        Ok(())
     }
 
     fn progress(&mut self, statistics: &mmlp_engine::Statistics) -> Result<(), Stop> {

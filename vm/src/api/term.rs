@@ -94,8 +94,8 @@ impl Term {
         })
     }
 
-    /// The terms that `pieces` spell, last first.
-    pub(super) fn assemble<'a>(pieces: impl DoubleEndedIterator<Item = Piece<'a>>) -> Vec<Term> {
+    /// The term that `pieces` spell.
+    pub(super) fn assemble<'a>(pieces: impl DoubleEndedIterator<Item = Piece<'a>>) -> Term {
         let mut built = Vec::new();
         for piece in pieces.rev() {
             let term = match piece {
@@ -108,7 +108,7 @@ impl Term {
             };
             built.push(term);
         }
-        built
+        built.pop().expect("the pieces are one whole term")
     }
 }
 
@@ -134,7 +134,7 @@ impl From<String> for Term {
 
 impl Clone for Term {
     fn clone(&self) -> Self {
-        Self::assemble(self.pieces().collect::<Vec<_>>().into_iter()).swap_remove(0)
+        Self::assemble(self.pieces().collect::<Vec<_>>().into_iter())
     }
 }
 

@@ -8,7 +8,7 @@ use mmlp_command::{Status, after_writing};
 use mmlp_runtime::object::Object;
 use mmlp_syntax::diagnostic::Diagnostic;
 
-use crate::Program;
+use super::Program;
 
 /// Asks whether `false` follows, and if it does, why.
 pub fn check(object: &Object, program: &Program) -> Result<Status, Diagnostic> {

@@ -2,11 +2,12 @@
 
 mod consistency;
 
+use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, CommandFactory, Parser};
-use mmlp_command::flags::{self, Logic, Timeout};
+use mmlp_command::flags::{self, Facts, Logic, Timeout};
 use mmlp_command::output_file::{OBJECT, OutputFile};
 use mmlp_command::{Status, after_writing, completions, tell, tell_error};
 use mmlp_compiler::load::Input;
@@ -60,6 +61,8 @@ enum Command {
         /// The evidence file
         evidence: PathBuf,
         #[command(flatten)]
+        facts: Facts,
+        #[command(flatten)]
         logic: Logic,
     },
     /// Print a completion script
@@ -106,7 +109,13 @@ impl Program {
 }
 
 fn main() {
-    run(Command::parse()).unwrap_or_else(fail).exit()
+    command(std::env::args_os())
+}
+
+/// The Python package starts here.
+pub fn command(arguments: impl IntoIterator<Item = OsString>) -> ! {
+    mmlp_command::memory::when_refused(|| {});
+    run(Command::parse_from(arguments)).unwrap_or_else(fail).exit()
 }
 
 fn run(command: Command) -> Result<Status, ReadError> {
@@ -125,14 +134,16 @@ fn run(command: Command) -> Result<Status, ReadError> {
             let (object, mut out) = (program.load()?, BufWriter::new(io::stdout()));
             after_writing(mmlp_compiler::inspect(object, &mut out).and_then(|()| out.flush()), Status::Yes)
         }
-        Command::Verify { files, evidence, logic } => verify(&files, &evidence, &logic)?,
+        Command::Verify { files, evidence, facts, logic } => verify(&files, &evidence, &facts, &logic)?,
         Command::Completions { shell } => completions(shell, Command::command()),
     })
 }
 
-fn verify(files: &[PathBuf], evidence: &Path, logic: &Logic) -> Result<Status, ReadError> {
+fn verify(files: &[PathBuf], evidence: &Path, facts: &Facts, logic: &Logic) -> Result<Status, ReadError> {
     let budget = Budget::unlimited();
-    let theory = Input::open(files, &budget)?.theory(&logic.options(), &budget)?;
+    let mut theory = Input::open(files, &budget)?.theory(&logic.options(), &budget)?;
+    let warnings = facts.add_to(&mut theory, &budget)?;
+    tell(|colour| warnings.render(colour));
     let unreadable = |error| Diagnostic::error(format!("cannot read `{}`: {error}", evidence.display()));
     Ok(match mmlp_bridge::verify(&theory, &std::fs::read(evidence).map_err(unreadable)?) {
         Ok(established) => after_writing(io::stdout().write_all(established.as_bytes()), Status::Yes),

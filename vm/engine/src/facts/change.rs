@@ -13,10 +13,10 @@ use mmlp_runtime::term::TermId;
 use mmlp_runtime::theory::{Statement, Theory};
 use mmlp_runtime::{IdMap, IdSet};
 
-use super::index::{Key, same_term};
+use super::index::{Key, Row, same_term};
 use super::layer::{fact, state};
 use super::rewrite::{coded_predicates, remove};
-use super::{Facts, Row};
+use super::store::Facts;
 
 /// The facts to add or remove, as their reader writes them down.
 pub struct Draft {
@@ -24,8 +24,13 @@ pub struct Draft {
     pub syntax: Syntax,
     /// Each is one ground atom under any number of boxes.
     pub statements: Vec<Statement>,
-    files: Arc<Vec<String>>,
-    first_file: usize,
+    pub files: Files,
+}
+
+/// The names of the tables that were added. Their numbers follow those of the object's files.
+pub struct Files {
+    names: Arc<Vec<String>>,
+    first: usize,
 }
 
 pub enum Changed {
@@ -47,13 +52,13 @@ impl From<Exhausted> for Refusal {
     }
 }
 
-impl Draft {
+impl Files {
     /// The number by which statements cite this table. None if there are too many.
-    pub fn file(&mut self, name: &str) -> Option<u16> {
-        let known = self.files.iter().position(|file| file == name);
-        let number = u16::try_from(self.first_file + known.unwrap_or(self.files.len())).ok()?;
+    pub fn number(&mut self, name: &str) -> Option<u16> {
+        let known = self.names.iter().position(|file| file == name);
+        let number = u16::try_from(self.first + known.unwrap_or(self.names.len())).ok()?;
         if known.is_none() {
-            Arc::make_mut(&mut self.files).push(name.into());
+            Arc::make_mut(&mut self.names).push(name.into());
         }
         Some(number)
     }
@@ -70,14 +75,14 @@ struct Kinds {
 
 impl Facts {
     pub fn draft(&self) -> Draft {
-        let (syntax, first_file) = (Syntax::over(self.syntax().clone()), self.object().theory.files.len());
-        Draft { syntax, statements: Vec::new(), files: self.files.clone(), first_file }
+        let (syntax, first) = (Syntax::over(self.syntax().clone()), self.object().theory.files.len());
+        Draft { syntax, statements: Vec::new(), files: Files { names: self.files.clone(), first } }
     }
 
     pub fn with(&self, draft: Draft, budget: &Budget) -> Result<Changed, Refusal> {
         let kinds = self.kinds(&draft)?;
-        let Draft { syntax, statements, files, .. } = draft;
-        let facts = Self { files, ..self.clone() };
+        let Draft { syntax, statements, files } = draft;
+        let facts = Self { files: files.names, ..self.clone() };
         let has_tables =
             kinds.goals.iter().all(|(&goal, own)| own.1.iter().all(|&context| self.has_table(goal, context)));
         if kinds.nested || !has_tables {

@@ -11,11 +11,18 @@ use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::term::{Term, TermId};
 use mmlp_runtime::{IdHasher, IdMap};
 
-use super::Row;
-
 /// A look-up or two is cheaper by scanning, and so is any number of them in this few rows.
 const SCANS_BEFORE_INDEXING: u32 = 2;
 const FEW_ROWS: usize = 8;
+
+/// A ground atom that holds at the root, or under the one box of its context.
+#[derive(Clone, Copy, Debug)]
+pub struct Row {
+    pub atom: TermId,
+    pub context: Option<Name>,
+    pub(super) segment: u32,
+    pub(super) position: u32,
+}
 
 /// Which arguments are given, and their hash.
 #[derive(Clone, Copy, Default)]

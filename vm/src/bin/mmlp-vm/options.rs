@@ -4,7 +4,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Parser, ValueEnum};
-use mmlp_command::flags::{self, Logic, Timeout};
+use mmlp_command::flags::{self, Facts, Logic, Timeout};
+use mmlp_command::memory;
 use mmlp_vm::{DEFAULT_MEMORY, DEFAULT_TIMEOUT, Engine, Error, Loader, Program, Query};
 
 const EXAMPLES: &str = "\
@@ -12,8 +13,9 @@ Examples:
   mmlp-vm policy.mml -q 'box[alice] may_read(U, plan)'
   mmlp-vm policy.mmo -q 'box[bob] may_read(carol, plan)' --explain
   mmlp-vm --axiom T:knows --program 'box[knows] p' -q p
+  mmlp-vm policy.mmo --facts \"owns(user, file) from 'today.csv'\" -q 'may_read(U, D)' --format csv
   mmlp-vm policy.mmo                                  open a prompt
-  mmlp-vm policy.mmo --format json < queries.txt      answer one query per line
+  mmlp-vm policy.mmo --format json < queries.txt      answer one query or request per line
   mmlp-vm problem.p --logic S4                        print an SZS status
 
 Exit status: 0 an answer; 1 the query does not follow; 2 error; 3 no answer and no verdict.";
@@ -30,6 +32,8 @@ pub struct Options {
     /// Assume this formula too
     #[arg(long = "program", value_name = "FORMULA")]
     pub assumptions: Vec<String>,
+    #[command(flatten)]
+    facts: Facts,
     /// Make this an answer variable, and the unnamed free variables rigid
     #[arg(long = "answer", value_name = "VARIABLE")]
     answers: Vec<String>,
@@ -53,7 +57,7 @@ pub struct Options {
     #[arg(long, value_name = "SIZE", value_parser = flags::size, help_heading = "Limits of each query")]
     memory: Option<usize>,
 
-    /// Lines of text, or one JSON object per line
+    /// Lines of text, one JSON object per line, or a table
     #[arg(long, default_value = "text", help_heading = "Output")]
     pub format: Format,
     /// Say why: a proof or a countermodel, as text or for Graphviz
@@ -74,6 +78,7 @@ pub struct Options {
 pub enum Format {
     Text,
     Json,
+    Csv,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -103,6 +108,7 @@ impl Options {
         loader = self.logic.axioms.iter().fold(loader, Loader::axiom);
         loader = self.logic.logic.iter().fold(loader, Loader::logic);
         loader = self.logic.domains.iter().fold(loader, Loader::domains);
+        loader = self.facts.tables.iter().fold(loader, Loader::table);
         self.file.as_ref().map_or_else(|| loader.source(""), |file| loader.open(file))
     }
 
@@ -121,6 +127,6 @@ impl Options {
             .evidence(self.wants_evidence())
             .limit(self.limit.map(usize::from))
             .timeout(self.timeout())
-            .memory(self.memory.unwrap_or(DEFAULT_MEMORY))
+            .memory(self.memory.unwrap_or_else(memory::default_bound))
     }
 }

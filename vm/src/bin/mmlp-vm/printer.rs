@@ -1,24 +1,24 @@
 //! Standard output, for one query after another.
 
-use std::io::{self, BufWriter, Stdout, Write};
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use std::ops::ControlFlow;
-use std::time::{Duration, Instant};
 
 use mmlp_command::{Status, after_writing, tell, tell_error};
-use mmlp_vm::{Answer, Error, Event, Evidence, Goal, Outcome, Statistics};
+use mmlp_vm::{Answer, Error, Event, Evidence, Goal, Outcome, Report, Statistics};
 use serde_json::{Value, json};
 
-use crate::options::{Explanation, Format, Options};
-use crate::progress::Progress;
-use crate::szs;
-use crate::verdict::{Verdict, statistics_json, statistics_text};
-
-/// Answers that come faster than this share a write.
-const FLUSH_INTERVAL: Duration = Duration::from_millis(1);
+use super::forms;
+use super::options::{Explanation, Format, Options};
+use super::progress::Progress;
+use super::szs;
+use super::verdict::{Verdict, statistics_json, statistics_text};
 
 pub struct Printer {
     out: BufWriter<Stdout>,
+    is_terminal: bool,
     format: Format,
+    /// How each line starts while a request is being answered.
+    request: Option<String>,
     explain: Option<Explanation>,
     stats: bool,
     /// The name and goal of the TPTP problem being solved.
@@ -28,20 +28,21 @@ pub struct Printer {
     answers: usize,
     said_yes: bool,
     /// The last figures heard, for a search that never gets to report.
-    pub statistics: Statistics,
-    flushed: Instant,
+    statistics: Statistics,
     progress: Progress,
     /// The first failure to write, after which nothing more is written.
     pub written: io::Result<()>,
     /// Set once the query's last line is out.
-    pub status: Option<Status>,
+    status: Option<Status>,
 }
 
 impl Printer {
     pub fn new(options: &Options) -> Self {
         Self {
             out: BufWriter::with_capacity(1 << 16, io::stdout()),
+            is_terminal: io::stdout().is_terminal(),
             format: options.format,
+            request: None,
             explain: options.explain,
             stats: options.stats,
             problem: None,
@@ -49,7 +50,6 @@ impl Printer {
             answers: 0,
             said_yes: false,
             statistics: Statistics::default(),
-            flushed: Instant::now(),
             progress: Progress::start(),
             written: Ok(()),
             status: None,
@@ -57,7 +57,17 @@ impl Printer {
     }
 
     pub fn start_query(&mut self) {
-        (self.answers, self.said_yes, self.status, self.progress) = (0, false, None, Progress::start());
+        (self.answers, self.said_yes, self.status, self.request) = (0, false, None, None);
+        self.progress.restart();
+    }
+
+    /// Until the next query, each line is JSON and repeats the request's `id`.
+    pub fn reply_to(&mut self, id: Option<&str>) {
+        self.request = Some(id.map_or("{".into(), |id| format!("{{\"id\": {id}, ")));
+    }
+
+    pub fn format(&self) -> Format {
+        if self.request.is_some() { Format::Json } else { self.format }
     }
 
     pub fn observe(&mut self, event: Event) -> ControlFlow<()> {
@@ -69,22 +79,49 @@ impl Printer {
         if self.written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     }
 
+    /// Later answers are flushed by the next tick, so a slow stream is not delayed and a fast one shares writes.
     pub fn answer(&mut self, answer: &Answer) {
         self.answers += 1;
-        self.said_yes = answer.texts().next().is_none();
         self.progress.clear();
-        match self.format {
-            Format::Json => self.write(|out| {
-                out.write_all(b"{\"answer\": ")?;
-                write_object(out, answer.texts(), |out, text| serde_json::to_writer(out, text))?;
-                out.write_all(b"}\n")
+        let (is_first, is_terminal) = (self.answers == 1, self.is_terminal);
+        match self.format() {
+            Format::Json => self.json_answer(answer),
+            _ if self.problem.is_some() => {}
+            Format::Text if self.explain == Some(Explanation::Dot) => self.line(answer),
+            Format::Text => self.write(|out| forms::text(out, answer)),
+            Format::Csv => self.write(|out| {
+                if is_first {
+                    forms::csv_header(out, answer.texts().map(|field| field.0))?;
+                }
+                forms::csv_row(out, answer, is_terminal)
             }),
-            Format::Text if self.problem.is_some() => {}
-            Format::Text => self.line(answer),
         }
-        if self.answers == 1 || self.flushed.elapsed() >= FLUSH_INTERVAL {
+        if is_first {
+            self.said_yes = answer.texts().next().is_none();
             self.flush();
         }
+    }
+
+    fn json_answer(&mut self, answer: &Answer) {
+        let has_values = self.request.is_some();
+        self.open_json_line();
+        self.write(|out| {
+            out.write_all(b"\"answer\": {")?;
+            forms::json_fields(out, answer.texts(), forms::json_string)?;
+            if has_values {
+                out.write_all(b"}, \"values\": {")?;
+                forms::json_fields(out, answer.values(), |out, term| forms::json_term(out, &term))?;
+            }
+            out.write_all(b"}}\n")
+        });
+    }
+
+    /// A table has its header even with no rows.
+    pub fn finish_answers(&mut self, report: &Report) {
+        if self.format() == Format::Csv && self.answers == 0 && self.problem.is_none() {
+            self.write(|out| forms::csv_header(out, report.variables()));
+        }
+        self.flush();
     }
 
     pub fn tick(&mut self, statistics: Statistics) {
@@ -106,7 +143,14 @@ impl Printer {
         let statistics = statistics.filter(|_| self.stats);
         let explanation = self.explain.zip(evidence);
         self.progress.clear();
-        match self.format {
+        match self.format() {
+            Format::Csv if self.problem.is_none() => {
+                self.flush();
+                tell(|_| {
+                    verdict.text().filter(|_| !matches!(ending, Ok(Outcome::Complete))).unwrap_or_default()
+                });
+                tell(|_| statistics.map(statistics_text).unwrap_or_default());
+            }
             Format::Json => {
                 let mut fields = verdict.json();
                 fields
@@ -120,7 +164,7 @@ impl Printer {
                 }
                 self.json_line(&fields);
             }
-            Format::Text => {
+            Format::Text | Format::Csv => {
                 if let Some((name, goal)) = self.problem.clone() {
                     self.end_problem(verdict, &name, goal, explanation);
                 } else {
@@ -163,16 +207,17 @@ impl Printer {
         self.flush();
     }
 
-    /// Ends a line of piped input that could not even be read.
+    /// Ends a line of piped input that was not valid.
     pub fn refuse(&mut self, message: &str) {
-        match self.format {
+        match self.format() {
             Format::Json => self.json_line(&[
                 ("outcome", json!("error")),
                 ("answers", json!(0)),
                 ("error", json!(message)),
             ]),
-            Format::Text => {
+            Format::Text | Format::Csv => {
                 self.mark_error();
+                self.end_reply();
                 tell_error(message);
             }
         }
@@ -183,6 +228,20 @@ impl Printer {
         self.progress.clear();
         self.line(&"error");
         self.flush();
+    }
+
+    /// On the pipe, an empty line ends each table.
+    pub fn end_reply(&mut self) {
+        if self.format() == Format::Csv {
+            self.line(&"");
+            self.flush();
+        }
+    }
+
+    /// Ends the process in the middle of a query, with this outcome unless one was printed.
+    pub fn abandon(&mut self, outcome: Outcome) -> ! {
+        let status = self.status.unwrap_or_else(|| self.end(Ok(outcome), Some(self.statistics), None));
+        self.exit(status)
     }
 
     pub fn exit(&mut self, status: Status) -> ! {
@@ -196,19 +255,24 @@ impl Printer {
         self.write(|out| writeln!(out, "{prefix}{text}"));
     }
 
+    fn open_json_line(&mut self) {
+        if self.written.is_ok() {
+            self.written = self.out.write_all(self.request.as_deref().unwrap_or("{").as_bytes());
+        }
+    }
+
     fn json_line(&mut self, fields: &[(&str, Value)]) {
+        self.open_json_line();
         self.write(|out| {
-            write_object(out, fields.iter().map(|(key, value)| (*key, value)), |out, value| {
-                serde_json::to_writer(out, value)
-            })?;
-            out.write_all(b"\n")
+            let fields = fields.iter().map(|(key, value)| (*key, value));
+            forms::json_fields(out, fields, |out, value| Ok(serde_json::to_writer(out, value)?))?;
+            out.write_all(b"}\n")
         });
         self.flush();
     }
 
     pub fn flush(&mut self) {
         self.write(Write::flush);
-        self.flushed = Instant::now();
     }
 
     fn write(&mut self, write: impl FnOnce(&mut BufWriter<Stdout>) -> io::Result<()>) {
@@ -223,20 +287,4 @@ fn explain(evidence: &Evidence, form: Explanation, out: impl Write) -> io::Resul
         Explanation::Text => evidence.write_text(out),
         Explanation::Dot => evidence.write_dot(out),
     }
-}
-
-/// Writes the fields in their given order.
-fn write_object<'a, W: Write, V>(
-    out: &mut W,
-    fields: impl Iterator<Item = (&'a str, V)>,
-    write_value: impl Fn(&mut W, V) -> serde_json::Result<()>,
-) -> io::Result<()> {
-    out.write_all(b"{")?;
-    for (position, (key, value)) in fields.enumerate() {
-        out.write_all(if position == 0 { b"" } else { b", " })?;
-        serde_json::to_writer(&mut *out, key)?;
-        out.write_all(b": ")?;
-        write_value(out, value)?;
-    }
-    out.write_all(b"}")
 }

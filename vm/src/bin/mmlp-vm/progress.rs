@@ -23,6 +23,11 @@ impl Progress {
         Self { terminal, started, due: started + QUIET_START, shown: false }
     }
 
+    pub fn restart(&mut self) {
+        self.started = Instant::now();
+        self.due = self.started + QUIET_START;
+    }
+
     pub fn update(&mut self, inferences: u64) {
         if self.terminal && Instant::now() >= self.due {
             let seconds = self.started.elapsed().as_secs_f64();

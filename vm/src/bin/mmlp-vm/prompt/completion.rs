@@ -6,7 +6,8 @@ use mmlp_syntax::print;
 use mmlp_vm::Program;
 use rustyline::completion::Completer;
 
-const COMMANDS: [&str; 6] = ["assume ", "explain", "forget", "help", "quit", "reload"];
+const COMMANDS: [&str; 9] =
+    ["add ", "assume ", "explain", "facts ", "forget", "help", "quit", "reload", "remove "];
 const KEYWORDS: [&str; 9] = ["and", "box[", "diamond[", "exists", "false", "forall", "not", "or", "true"];
 
 /// The names are gathered at the first Tab, so that a large program's prompt opens at once.

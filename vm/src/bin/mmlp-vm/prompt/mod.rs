@@ -11,25 +11,28 @@ use console::{Key, Term};
 use mmlp_command::{Status, tell, tell_error};
 use mmlp_syntax::diagnostic::inert;
 use mmlp_syntax::read::is_complete_query;
-use mmlp_vm::{Answers, Error, Outcome, Program, Query};
+use mmlp_vm::{Answers, Error, Facts, Outcome, Program, Query};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Editor};
 
 use self::completion::Vocabulary;
-use crate::options::{Explanation, Options};
-use crate::printer::Printer;
-use crate::{hint, show};
+use super::options::{Explanation, Options};
+use super::output::{hint, show};
+use super::printer::Printer;
 
 const HELP: &str = "\
 Type a query, such as  box[alice] may_read(U, plan)
 An unfinished one goes on over further lines. Tab completes predicates and modalities.
 After an answer:  ; or Space for the next,  a for all,  Enter or . to stop.
 
-  :assume FORMULA   add a formula to the program; alone, list those added
-  :forget           drop the formulas added
+  :assume FORMULA   add a formula to the program; alone, list those assumed
+  :forget           drop the formulas assumed
+  :add FACT         add a ground fact
+  :remove FACT      remove one, even if it was compiled
+  :facts TABLE      add a table, such as  owns(user, file) from 'today.csv'
   :explain [dot]    show the proofs or countermodel of the last query
-  :reload           read the file again
+  :reload           read the files again, and drop the changes to facts
   :help             show this
   :quit             leave, as Ctrl-D does; Ctrl-C only ends the query";
 const KEYS: &str = "[; next, a all, Enter stop] ";
@@ -65,6 +68,11 @@ pub fn run(program: Program, options: &Options, printer: &mut Printer) -> Status
 
 fn say(text: &str) {
     tell(|_| text.into());
+}
+
+fn warned(program: Program) -> Program {
+    tell(|colour| program.warnings().render(colour));
+    program
 }
 
 fn history_file() -> Option<PathBuf> {
@@ -110,7 +118,8 @@ impl Session<'_> {
     fn read(&mut self) -> rustyline::Result<String> {
         let mut entry = self.editor.readline("?- ")?.trim().to_owned();
         loop {
-            let formula = entry.strip_prefix(":assume").unwrap_or(&entry);
+            let after = |command| entry.strip_prefix(command);
+            let formula = [":assume", ":add", ":remove"].into_iter().find_map(after).unwrap_or(&entry);
             if formula.is_empty() || formula.starts_with(':') || is_complete_query(formula) {
                 return Ok(entry);
             }
@@ -139,13 +148,10 @@ impl Session<'_> {
                 say("% assumed");
             }
             (":forget", "") => self.assumptions.clear(),
-            (":reload", "") => {
-                self.program = self.options.load()?;
-                self.editor.set_helper(Some(Vocabulary::new(self.program.clone())));
-                self.last = None;
-                tell(|colour| self.program.warnings().render(colour));
-                say("% reloaded");
-            }
+            (":add", fact) => self.replace(self.program.with_facts(&Facts::one(fact))?, "% added"),
+            (":remove", fact) => self.replace(self.program.without_facts(&Facts::one(fact))?, "% removed"),
+            (":facts", table) => self.replace(warned(self.program.with_table(table)?), "% added"),
+            (":reload", "") => self.replace(warned(self.options.load()?), "% reloaded"),
             (":explain", "") => self.explain(Explanation::Text)?,
             (":explain", "dot") => self.explain(Explanation::Dot)?,
             _ => {
@@ -154,6 +160,12 @@ impl Session<'_> {
             }
         }
         Ok(())
+    }
+
+    fn replace(&mut self, program: Program, news: &str) {
+        self.editor.set_helper(Some(Vocabulary::new(program.clone())));
+        (self.program, self.last) = (program, None);
+        say(news);
     }
 
     fn ask(&mut self, text: &str) -> Result<(), Error> {
@@ -174,6 +186,7 @@ impl Session<'_> {
         }
         self.last = Some(query.limit(Some(shown).filter(|&shown| shown > 0)));
         let report = answers.finish().inspect_err(|error| _ = self.printer.end(Err(error), None, None))?;
+        self.printer.finish_answers(&report);
         let outcome = if report.answers() > shown { Outcome::Cancelled } else { report.outcome() };
         let evidence = self.options.explain.map(|_| report.evidence());
         self.printer.end(

@@ -1,0 +1,115 @@
+//! An answer as one line of text, JSON or CSV.
+
+use std::io::{self, Write};
+
+use mmlp_syntax::diagnostic::inert;
+use mmlp_vm::{Answer, Term};
+
+/// The one column of a query without answer variables.
+const CLOSED_COLUMN: &str = "answer";
+
+pub fn text(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
+    let mut is_closed = true;
+    for (name, value) in answer.texts() {
+        if !std::mem::take(&mut is_closed) {
+            out.write_all(b", ")?;
+        }
+        out.write_all(name.as_bytes())?;
+        out.write_all(b" = ")?;
+        out.write_all(value.as_bytes())?;
+    }
+    out.write_all(if is_closed { b"yes\n" } else { b"\n" })
+}
+
+/// Writes the fields in their given order, without the braces.
+pub fn json_fields<'a, W: Write, V>(
+    out: &mut W,
+    fields: impl Iterator<Item = (&'a str, V)>,
+    write_value: impl Fn(&mut W, V) -> io::Result<()>,
+) -> io::Result<()> {
+    for (position, (key, value)) in fields.enumerate() {
+        out.write_all(if position == 0 { b"" } else { b", " })?;
+        json_string(out, key)?;
+        out.write_all(b": ")?;
+        write_value(out, value)?;
+    }
+    Ok(())
+}
+
+pub fn json_string(out: &mut impl Write, text: &str) -> io::Result<()> {
+    Ok(serde_json::to_writer(out, text)?)
+}
+
+/// A term as requests write it.
+pub fn json_term<W: Write>(out: &mut W, term: &Term) -> io::Result<()> {
+    let array = |out: &mut W, items: &mut dyn Iterator<Item = &Term>| {
+        out.write_all(b"[")?;
+        for (position, item) in items.enumerate() {
+            out.write_all(if position == 0 { b"" } else { b", " })?;
+            mmlp_runtime::deep(|| json_term(out, item))?;
+        }
+        out.write_all(b"]")
+    };
+    match (term.as_list(), term) {
+        (Some(items), _) => return array(out, &mut items.into_iter()),
+        (_, Term::Name(name)) => return json_string(out, name),
+        (_, Term::Integer(value)) => return write!(out, "{value}"),
+        (_, Term::Compound(name, arguments)) => {
+            out.write_all(b"{\"name\": ")?;
+            json_string(out, name)?;
+            out.write_all(b", \"arguments\": ")?;
+            array(out, &mut arguments.iter())?;
+        }
+        (_, variable) => {
+            out.write_all(b"{\"variable\": ")?;
+            json_string(out, &variable.to_string())?;
+        }
+    }
+    out.write_all(b"}")
+}
+
+pub fn csv_header<'a>(out: &mut impl Write, variables: impl Iterator<Item = &'a str>) -> io::Result<()> {
+    let names: Vec<_> = variables.collect();
+    writeln!(out, "{}", if names.is_empty() { CLOSED_COLUMN.into() } else { names.join(",") })
+}
+
+/// On a terminal, control characters are written as escapes.
+pub fn csv_row(out: &mut impl Write, answer: &Answer, is_terminal: bool) -> io::Result<()> {
+    let mut is_closed = true;
+    for (variable, text) in answer.texts() {
+        if !std::mem::take(&mut is_closed) {
+            out.write_all(b",")?;
+        }
+        let digits = text.strip_prefix('-').unwrap_or(text);
+        if !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            out.write_all(text.as_bytes())?;
+            continue;
+        }
+        let quoted = text.starts_with('\'').then(|| answer.get(variable)).flatten();
+        let text = quoted.as_ref().and_then(Term::as_name).unwrap_or(text);
+        csv_text(out, &if is_terminal { inert(text) } else { text.into() })?;
+    }
+    out.write_all(if is_closed { b"yes\n" } else { b"\n" })
+}
+
+fn csv_text(out: &mut impl Write, text: &str) -> io::Result<()> {
+    let guard = if is_reinterpreted(text) { "'" } else { "" };
+    // A spreadsheet may split at any of the usual separators.
+    if text.is_empty() || text.trim() != text || text.contains([',', ';', '\t', '"', '\n', '\r']) {
+        return write!(out, "\"{guard}{}\"", text.replace('"', "\"\""));
+    }
+    out.write_all(guard.as_bytes())?;
+    out.write_all(text.as_bytes())
+}
+
+/// Whether a spreadsheet would take the text for a formula, a number, a date or a truth value. One that starts
+/// with the guard itself is guarded too, so that the guard can always be taken off again.
+fn is_reinterpreted(text: &str) -> bool {
+    let numeric = |character: char| character.is_ascii_digit() || " .,:/+-%$€£()eE".contains(character);
+    text.starts_with(['\'', '\t', '\r', '\n'])
+        || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+        || text.chars().all(numeric)
+            && text.contains(|digit: char| digit.is_ascii_digit())
+            && !text.starts_with(['e', 'E'])
+        || ["true", "false"].iter().any(|truth| text.eq_ignore_ascii_case(truth))
+}
