@@ -2,10 +2,9 @@
 
 use mmlp_engine::refutation::Refutation;
 
-use crate::logic::closure::Edge;
 use crate::logic::formulas::Formulas;
 use crate::logic::terms::Term;
-use crate::logic::tree::World;
+use crate::logic::tree::{Edge, World};
 use crate::models::domain::{Domain, shapes_of};
 use crate::models::{Model, Sketch};
 use crate::setting::Setting;
@@ -37,7 +36,8 @@ pub fn term_model<'a>(
     facts: Vec<(Term, World)>,
 ) -> Work<Option<Box<Model<'a>>>> {
     let arguments = facts.iter().flat_map(|fact| formulas.terms.arguments(fact.0)).copied();
-    let shapes = shapes_of(&formulas.terms, setting.ground_terms().chain(arguments));
+    let modalities = edges.iter().filter_map(|edge| edge.modality.term());
+    let shapes = shapes_of(&formulas.terms, setting.ground_terms().chain(arguments).chain(modalities));
     let domain = Domain::new(&mut formulas.terms, shapes, 1, 0);
     let sketch =
         Sketch { domain, values: Default::default(), worlds, edges, facts: facts.into_iter().collect() };

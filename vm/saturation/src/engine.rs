@@ -3,6 +3,7 @@
 use mmlp_engine::{Board, Ending, Problem};
 use mmlp_runtime::budget::Budget;
 
+use crate::questions::Inquiry;
 use crate::setting::{Cache, Kind, Selection, Setting};
 use crate::turns::{Turns, Verdict};
 use crate::work::{MILLISECOND, Steps, Work};
@@ -31,6 +32,11 @@ pub struct Saturation<'a> {
     /// Each stage is begun once the one before is done.
     selection: Option<Selection<'a>>,
     searching: Option<Searching<'a>>,
+    inquiry: Inquiry,
+    /// The steps of the searches under way, and of all before them.
+    searched: (Steps, Steps),
+    /// How the searches ended, if that was without a verdict.
+    failure: Option<Ending>,
 }
 
 impl<'a> Saturation<'a> {
@@ -38,12 +44,15 @@ impl<'a> Saturation<'a> {
     pub fn new(problem: Problem<'a>, cache: &'a Cache, board: &'a dyn Board, memory: usize) -> Self {
         // Tables double as they grow, so a third is kept in hand.
         let budget = problem.budget.child(problem.budget.memory().min(memory) / 3 * 2);
-        Self { problem, cache, board, budget, selection: None, searching: None }
+        let (inquiry, (selection, searching, searched, failure)) =
+            (Inquiry::new(&budget), Default::default());
+        Self { problem, cache, board, budget, selection, searching, inquiry, searched, failure }
     }
 
     /// The steps taken so far, and those that the next turn may well take.
     pub fn steps_after_turn(&self) -> u64 {
         let forecast = match (&self.selection, &self.searching) {
+            _ if self.is_question_due() => self.inquiry.forecast().unwrap_or(0),
             (_, Some(searching)) => searching.with_dependent(|_, turns| turns.forecast()),
             (Some(selection), None) => selection.forecast(),
             (None, None) => self.cache.forecast(self.problem),
@@ -68,19 +77,55 @@ impl<'a> Saturation<'a> {
         self.work().unwrap_or_else(|exhausted| Some((Ending::Exhausted(exhausted), Vec::new())))
     }
 
+    /// Questions get as many steps as the searches.
+    fn is_question_due(&self) -> bool {
+        let is_behind = |forecast| self.inquiry.worked + forecast <= self.searched.0 + self.searched.1;
+        self.inquiry.forecast().is_some_and(|forecast| self.failure.is_some() || is_behind(forecast))
+    }
+
+    /// Whether to begin again with the results that have come in. Each beginning gets a share of all the work
+    /// before it, so that endless questions cannot cut every search short.
+    fn is_outdated(&self, setting: &Setting) -> bool {
+        let (current, earlier) = self.searched;
+        setting.formulas.context.results.len() < self.inquiry.results.len()
+            && match self.inquiry.has_untried() {
+                false => self.failure.is_some() || current >= earlier / 4,
+                true => current.max(self.inquiry.worked / 2) >= 2 * earlier + 20 * MILLISECOND,
+            }
+    }
+
     fn work(&mut self) -> Work<Option<Verdict>> {
         self.budget.spend(1);
         self.budget.check()?;
-        let board = self.board;
+        if self.searching.as_ref().is_some_and(|searching| self.is_outdated(searching.borrow_owner())) {
+            (self.searching, self.failure) = (None, None);
+            self.searched = (0, (self.searched.0 + self.searched.1).max(self.inquiry.worked / 2));
+        }
+        if let Some(oracle) = self.board.oracle().filter(|_| self.is_question_due()) {
+            return self.inquiry.try_next(oracle, &self.problem.query.syntax).map(|()| None);
+        }
+        if let Some(ending) = self.failure.take() {
+            return Ok(Some((ending, Vec::new())));
+        }
+        let start = self.budget.steps();
         match (&mut self.selection, &mut self.searching) {
-            (_, Some(searching)) => return searching.with_dependent_mut(|_, turns| turns.give_one()),
-            (None, None) => self.selection = Some(Selection::new(self.problem, self.cache, &self.budget)?),
-            (Some(selection), None) if !selection.is_done() => selection.advance()?,
+            (None, _) => self.selection = Some(Selection::new(self.problem, self.cache, &self.budget)?),
+            (Some(selection), _) if !selection.is_done() => selection.advance()?,
             (Some(selection), None) => {
-                let setting = Setting::new(self.problem, selection, board, self.budget.clone())?;
+                let (results, budget) = (&self.inquiry.results, self.budget.clone());
+                let setting = Setting::new(self.problem, selection, results, self.board, budget)?;
                 self.searching = Some(Searching::new(setting, |setting| Turns::new(setting)));
             }
+            (_, Some(searching)) => {
+                match searching.with_dependent_mut(|_, turns| turns.give_one())? {
+                    Some(verdict @ (Ending::Complete, _)) => return Ok(Some(verdict)),
+                    other => self.failure = other.map(|verdict| verdict.0),
+                }
+                let wanted = searching.borrow_owner().formulas.context.wanted.take();
+                wanted.into_iter().try_for_each(|asked| self.inquiry.add(asked))?;
+            }
         }
+        self.searched.0 += self.budget.steps() - start;
         Ok(None)
     }
 }

@@ -5,6 +5,7 @@
 //! - `setting` picks the statements that bear on the query, and reads them into the formulas of `logic`;
 //! - `turns` draws up conjectures, and shares out the work on them among three searches:
 //! - `finder` tries models of growing size, `tableau` grows a ground tableau, `layers` solves a world at a time;
+//! - `questions` has the lower strata settled, after which the searches begin again;
 //! - `models` checks whatever they propose as a model, and `proof` writes down a contradiction.
 //!
 //! `docs/saturation.md` says why each verdict is sound.
@@ -17,6 +18,7 @@ mod layers;
 mod logic;
 mod models;
 mod proof;
+mod questions;
 mod setting;
 mod solver;
 mod tableau;

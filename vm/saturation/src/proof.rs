@@ -11,7 +11,7 @@ use mmlp_runtime::term::Variable;
 use mmlp_runtime::{IdMap, IdSet, deep};
 
 use crate::logic::formulas::{Formula, Formulas, View};
-use crate::logic::frame::Modality;
+use crate::logic::modality::Modality;
 use crate::logic::terms::{Head, Term};
 use crate::logic::tree::{Tree, World};
 use crate::setting::Setting;
@@ -175,10 +175,11 @@ impl Writer<'_> {
             Source::Exists(variable, body) => {
                 self.follow(id, positive, !positive, world, Some(variable), body)
             }
-            Source::Box(_, body) => self.follow(id, positive, positive, world, None, body),
-            Source::Diamond(_, body) => self.follow(id, positive, !positive, world, None, body),
-            mmlp_runtime::formula::Formula::BoxOf(_, _) | mmlp_runtime::formula::Formula::DiamondOf(_, _) => {
-                todo!()
+            Source::Box(_, body) | Source::BoxOf(_, body) => {
+                self.follow(id, positive, positive, world, None, body)
+            }
+            Source::Diamond(_, body) | Source::DiamondOf(_, body) => {
+                self.follow(id, positive, !positive, world, None, body)
             }
         })
     }
@@ -253,9 +254,17 @@ impl Writer<'_> {
 
     fn world(&mut self, world: World) -> WorldId {
         if let (None, Some((parent, modality))) = (self.worlds.get(&world), self.proof.tree.parent(world)) {
-            let (parent, modality) = (deep(|| self.world(parent)), self.proof.setting.frame.name(modality));
+            let parent = deep(|| self.world(parent));
+            let child =
+                match (self.proof.setting.name_of(&self.proof.formulas.terms, modality), modality.term()) {
+                    (Some(modality), _) => refutation::World::Child { parent, modality },
+                    (None, term) => refutation::World::ChildOf {
+                        parent,
+                        modality: self.term(term.expect("it has no name")),
+                    },
+                };
             self.worlds.insert(world, WorldId(self.refutation.worlds.len() as u32));
-            self.refutation.worlds.push(refutation::World::Child { parent, modality });
+            self.refutation.worlds.push(child);
         }
         self.worlds[&world]
     }

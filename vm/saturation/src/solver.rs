@@ -115,6 +115,11 @@ impl Solver {
         Lit::new(self.inner.new_var(lbool::FALSE, true), true)
     }
 
+    /// A variable that is true unless the clauses forbid it.
+    pub fn eager_variable(&mut self) -> Lit {
+        !self.reluctant_variable()
+    }
+
     pub fn add(&mut self, clause: impl IntoIterator<Item = Lit>) {
         self.add_tagged(clause, None);
     }

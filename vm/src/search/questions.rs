@@ -30,12 +30,14 @@ pub struct Questions {
 struct Memory {
     /// Each reply with the steps that its search was allowed, and whether it has evidence.
     replies: HashMap<Asked, (Reply, u64, bool)>,
+    /// How often a circle has kept a question from being settled.
+    circles: u64,
     meter: Meter,
 }
 
 impl Questions {
     pub fn new(task: &Arc<Task>, budget: &Budget) -> Self {
-        let memory = Memory { replies: HashMap::new(), meter: budget.meter() };
+        let memory = Memory { replies: HashMap::new(), circles: 0, meter: budget.meter() };
         Self { task: task.clone(), memory: Arc::new(Mutex::new(memory)), under_way: Vec::new() }
     }
 
@@ -55,31 +57,24 @@ impl Questions {
     fn search(&self, asked: &Asked, evidence: bool, budget: &Budget) -> Reply {
         let summary = self.task.query.syntax.question(asked.question).summary;
         let limit = matches!(summary, Summary::Absent | Summary::Present).then_some(1);
-        let task = Task {
-            limit,
-            evidence,
-            wants_model: evidence,
-            ..self.task.serving(sub_query(&self.task.query, asked))
-        };
+        let task = Task { limit, evidence, ..self.task.serving(sub_query(&self.task.query, asked)) };
         let under_way = [&self.under_way[..], &[asked.question]].concat();
         let (task, oracle): (_, SharedOracle) =
             (Arc::new(task), Arc::new(Self { under_way, ..self.clone() }));
         let mut found = Found::new(budget);
+        let circles = self.memory().circles;
         let conclusion = deep(|| race::run(&task, &oracle, budget, &mut found));
         Reply::Unsettled(match conclusion.stop {
             Stop::Complete | Stop::Limit => {
                 let query = Arc::into_inner(task).expect("no thread was started").query;
                 let Found { answers, proofs, .. } = found;
-                return Reply::Settled(Arc::new(Settled {
-                    query,
-                    answers,
-                    proofs,
-                    countermodel: conclusion.countermodel,
-                }));
+                return Reply::Settled(Arc::new(Settled { query, answers, proofs }));
             }
             Stop::Exhausted(exhausted) => Ending::Exhausted(exhausted),
-            // Whatever the engines say, they might have done better with more steps.
-            _ if budget.steps_left() == 0 => NOT_YET,
+            // Whatever the engines say, they might have done better with more steps, or outside the circle.
+            Stop::Waiting | Stop::GaveUp if budget.steps_left() == 0 || self.memory().circles > circles => {
+                NOT_YET
+            }
             Stop::Waiting => Ending::Waiting,
             Stop::GaveUp => Ending::GaveUp,
             Stop::Error(message) => Ending::Error(message),
@@ -98,6 +93,7 @@ impl Oracle for Questions {
         }
         // In a longer circle, one question asked the next without need. It is not known which, so none may guess.
         if self.under_way.contains(&asked.question) {
+            self.memory().circles += 1;
             return Reply::Unsettled(NOT_YET);
         }
         let reply = self.search(asked, evidence, budget);

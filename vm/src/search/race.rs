@@ -105,10 +105,10 @@ impl Race<'_, '_> {
 
     fn count(&self, statistics: &Statistics) {
         let pace = &mut self.ledger.state().pace;
-        let steps =
-            statistics.steps.max(statistics.inferences).saturating_sub(pace.machine).max(SHORTEST_TURN);
+        let steps = statistics.steps.saturating_sub(pace.machine).max(SHORTEST_TURN);
         self.ledger.search.spend(steps);
-        (pace.machine, pace.is_definite) = (pace.machine + steps, statistics.definite && !self.task.hard);
+        (pace.machine, pace.is_definite) =
+            (pace.machine + steps, (statistics.definite || statistics.calculating) && !self.task.hard);
     }
 
     /// Leaves the machine half the memory, so that a growing solver cannot starve it.

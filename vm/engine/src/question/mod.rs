@@ -10,7 +10,7 @@ use mmlp_runtime::theory::Query;
 
 pub use self::sub_query::{Asked, sub_query, substitute};
 use crate::answer::Answer;
-use crate::countermodel::Countermodel;
+
 use crate::ending::Ending;
 use crate::refutation::Refutation;
 
@@ -38,5 +38,4 @@ pub struct Settled {
     pub answers: Vec<Answer>,
     /// One for each answer, if evidence was asked for.
     pub proofs: Vec<Refutation>,
-    pub countermodel: Option<Countermodel>,
 }

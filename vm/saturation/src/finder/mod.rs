@@ -1,6 +1,7 @@
 //! Looks for finite countermodels of growing size, the cheapest size first.
 
 mod encoding;
+mod layout;
 mod price;
 pub mod readable;
 
@@ -9,7 +10,8 @@ use std::collections::BinaryHeap;
 
 use mmlp_engine::answer::{Answer, Token};
 
-use self::encoding::{Encoding, Layout};
+use self::encoding::Encoding;
+use self::layout::Layout;
 use self::price::Census;
 use crate::logic::formulas::Formulas;
 use crate::logic::terms::{Head, Term};
@@ -72,6 +74,8 @@ impl<'a> Finder<'a> {
             .ground_terms()
             .filter(|&term| naming || setting.has_comparisons && is_rigid(term))
             .collect();
+        // Two terms of one individual would be one modality.
+        roots.extend(setting.modality_terms());
         roots.extend(answers.iter().flat_map(|answer| formulas.terms.read(&answer.0, |_| Head::Slot(0))));
         let shapes = shapes_of(&formulas.terms, roots);
         setting.budget.spend(setting.size() + MILLISECOND / 10);

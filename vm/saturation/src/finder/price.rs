@@ -1,6 +1,6 @@
 //! Estimates what it takes to look for a model of a given size.
 
-use super::encoding::Layout;
+use super::layout::Layout;
 use crate::logic::formulas::View;
 use crate::logic::terms::{Head, Term};
 use crate::setting::Setting;
@@ -37,7 +37,9 @@ impl Census {
                     formulas.parts(formula).fold(0, |free, part| free | in_formula[part.index()])
                 }
                 View::Forall(body) | View::Exists(body) => in_formula[body.index()] >> 1,
-                View::Box(_, body) | View::Diamond(_, body) => in_formula[body.index()],
+                View::Box(modality, body) | View::Diamond(modality, body) => {
+                    in_formula[body.index()] | modality.term().map_or(0, |term| in_term[term.index()])
+                }
             };
             in_formula.push(free);
             let depth = match view {

@@ -4,11 +4,10 @@
 
 use mmlp_runtime::IdMap;
 
-use crate::logic::closure::Edge;
 use crate::logic::formulas::{Formula, Formulas, View};
-use crate::logic::frame::Modality;
+use crate::logic::modality::Modality;
 use crate::logic::terms::Term;
-use crate::logic::tree::World;
+use crate::logic::tree::{Edge, World};
 use crate::work::Steps;
 
 /// The depth of the shallowest unfinished world that something rests on.

@@ -1,27 +1,29 @@
-//! Solves one world at a time, for problems with no quantifier and no walk against an edge.
+//! Solves one world at a time, for problems without quantifiers.
 //!
-//! There a child's fate depends only on what its parent demands of it. So a failure is a lemma about the
+//! Where no walk goes against an edge, a child's fate depends only on what its parent demands of it. So a failure is a lemma about the
 //! parent's boxes and diamonds that holds in every world, and a success serves wherever no more is demanded.
 //! Deeply nested formulas, whose tableau has exponentially many worlds, often need few of either.
 
 mod gallery;
 mod layer;
+mod strength;
 mod unfolding;
 
 use mmlp_engine::answer::Answer;
 use mmlp_engine::refutation::Refutation;
+use mmlp_runtime::IdMap;
 use mmlp_runtime::budget::Meter;
-use mmlp_runtime::{IdMap, deep};
 
 use self::gallery::Gallery;
 use self::layer::{Demand, Layer, Lemma};
+pub use self::strength::Strength;
 use crate::attempt::{Progress, Search, term_model};
 use crate::logic::formulas::{Formula, Formulas, View};
-use crate::logic::frame::Modality;
+use crate::logic::modality::Modality;
 use crate::logic::terms::Term;
 use crate::logic::tree::World;
 use crate::setting::Setting;
-use crate::solver::{Limit, Solved, Tag};
+use crate::solver::{Limit, Lit, Solved, Tag};
 use crate::work::{Steps, Work};
 
 /// Deeper worlds share the last layer's solver.
@@ -34,31 +36,29 @@ struct Passage {
     itself: bool,
 }
 
-/// How much of the module a search uses.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Logic {
-    Whole,
-    /// Inclusions and seriality alone. A proof holds all the same, and is far easier to find where each
-    /// formula stays at its own depth.
-    Weakened,
+/// A child that a world needs: for a diamond, or else for seriality.
+type Wish = (Modality, Option<Demand>);
+
+/// A world that is being looked for. Its parent is the one before it on the path.
+struct Goal {
+    /// In order.
+    demands: Vec<Demand>,
+    assumptions: Vec<Lit>,
+    draft: Option<Draft>,
 }
 
-impl Logic {
-    fn is_reflexive(self, setting: &Setting, modality: Modality) -> bool {
-        self == Self::Whole && setting.frame.properties(modality).reflexive
-    }
-}
-
-enum Outcome {
-    Found(World),
-    /// These of the wanted formulas cannot hold together.
-    Impossible(Vec<Formula>),
-    Paused,
+/// The solver's latest proposal for a goal.
+struct Draft {
+    world: World,
+    /// The true boxes and diamonds.
+    modal: Vec<Demand>,
+    /// Those that are still to be met, the next one last.
+    wishes: Vec<Wish>,
 }
 
 pub struct Layers<'a> {
     setting: &'a Setting<'a>,
-    logic: Logic,
+    strength: Strength,
     formulas: Formulas,
     answer: Vec<Term>,
     /// The statements and the query's denial, in order. After a proof, those that it needs.
@@ -68,12 +68,12 @@ pub struct Layers<'a> {
     gallery: Gallery,
     /// By the modality of the box and that of the edge.
     passages: IdMap<(Modality, Modality), Passage>,
-    until: Steps,
+    path: Vec<Goal>,
     meter: Meter,
 }
 
 impl<'a> Layers<'a> {
-    pub fn new(setting: &'a Setting<'a>, answer: &Answer, logic: Logic) -> Self {
+    pub fn new(setting: &'a Setting<'a>, answer: &Answer, strength: Strength) -> Self {
         let mut formulas = setting.copy(&setting.formulas);
         let (answer, denial) = setting.denial(&mut formulas, answer);
         let mut roots =
@@ -83,10 +83,22 @@ impl<'a> Layers<'a> {
         // Where boxes persist, every depth meets the same formulas, and should share its lemmas.
         let persistent =
             setting.frame.modalities().any(|modality| setting.frame.properties(modality).transitive);
-        let last_layer = if persistent && logic == Logic::Whole { 0 } else { MOST_LAYERS };
+        let last_layer = if persistent && strength != Strength::Weakened { 0 } else { MOST_LAYERS };
         let (layers, gallery, passages) = Default::default();
-        let (until, meter) = (0, setting.budget.meter());
-        Self { setting, logic, formulas, answer, roots, layers, last_layer, gallery, passages, until, meter }
+        let (path, meter) = (Vec::new(), setting.budget.meter());
+        Self {
+            setting,
+            strength,
+            formulas,
+            answer,
+            roots,
+            layers,
+            last_layer,
+            gallery,
+            passages,
+            path,
+            meter,
+        }
     }
 
     fn passage(&mut self, boxed: Modality, edge: Modality) -> Work<Passage> {
@@ -95,98 +107,126 @@ impl<'a> Layers<'a> {
         }
         let Setting { frame, budget, .. } = self.setting;
         let body = frame.entails(&[(edge, 0, 1)], (boxed, 0, 1), budget)?;
-        let itself = self.logic == Logic::Whole
+        let itself = self.strength != Strength::Weakened
             && frame.entails(&[(edge, 0, 1), (boxed, 1, 2)], (boxed, 0, 2), budget)?;
         Ok(*self.passages.entry((boxed, edge)).or_insert(Passage { body, itself }))
     }
 
-    /// Looks for a world where all of `wanted`, which are in order, hold.
-    fn solve(&mut self, wanted: &[Formula], depth: usize) -> Work<Outcome> {
-        self.setting.budget.spend(self.gallery.take_steps() + 4 * wanted.len() as Steps + 4);
-        if let Some(world) = self.gallery.find(wanted) {
-            return Ok(Outcome::Found(world));
-        }
-        let position = depth.min(self.last_layer);
+    /// Begins to look for a world that meets `demands`.
+    fn descend(&mut self, demands: Vec<Demand>) -> Work<()> {
+        let position = self.path.len().min(self.last_layer);
         if position == self.layers.len() {
-            self.layers.push(Layer::new(self.setting, self.logic));
+            self.layers.push(Layer::new(self.setting, self.strength));
         }
-        let literals = wanted
-            .iter()
-            .map(|&formula| self.layers[position].literal(self.setting, &self.formulas, formula));
-        let assumptions = literals.collect::<Work<Vec<_>>>()?;
-        loop {
-            self.meter.hold(self.gallery.bytes() + depth * (1024 + wanted.len() * 32))?;
-            let layer = &mut self.layers[position];
-            match layer.solver.solve(&assumptions, Limit::Until(self.until))? {
-                Solved::Unknown => return Ok(Outcome::Paused),
-                Solved::Satisfiable => {}
-                Solved::Unsatisfiable => {
-                    let blamed =
-                        wanted.iter().zip(&assumptions).filter(|(_, literal)| layer.solver.blames(**literal));
-                    return Ok(Outcome::Impossible(blamed.map(|(&formula, _)| formula).collect()));
-                }
-            }
-            let world = self.gallery.begin(layer.justify(self.setting, &self.formulas, wanted), depth);
-            let outcome = deep(|| self.add_children(world, depth))?;
-            if let Outcome::Found(_) = outcome {
-                self.gallery.finish(world, depth);
-                return Ok(outcome);
-            }
-            self.gallery.abandon(world);
-            if matches!(outcome, Outcome::Paused) || self.setting.now() >= self.until {
-                return Ok(Outcome::Paused);
-            }
-        }
+        let literal =
+            |demand: &Demand| self.layers[position].literal(self.setting, &self.formulas, demand.formula);
+        let assumptions = demands.iter().map(literal).collect::<Work<_>>()?;
+        self.path.push(Goal { demands, assumptions, draft: None });
+        Ok(())
     }
 
-    /// Finds each child that `world` needs, or learns why one cannot be.
-    fn add_children(&mut self, world: World, depth: usize) -> Work<Outcome> {
-        let (mut boxes, mut wishes) = (Vec::new(), Vec::new());
-        for &truth in self.gallery.truths(world) {
-            match self.formulas.view(truth) {
-                View::Box(modality, body) => boxes.push((modality, Demand { formula: body, source: truth })),
-                View::Diamond(modality, body) => {
-                    wishes.push((modality, Some(Demand { formula: body, source: truth })))
-                }
-                _ => {}
+    /// Asks the solver for the last goal. If that is impossible, its parent's draft is too.
+    fn propose(&mut self, until: Steps) -> Work<Progress<'a>> {
+        let depth = self.path.len() - 1;
+        let (goal, layer) = (&self.path[depth], &mut self.layers[depth.min(self.last_layer)]);
+        self.meter.hold(self.gallery.bytes() + depth * (256 + goal.demands.len() * 48))?;
+        match layer.solver.solve(&goal.assumptions, Limit::Until(until))? {
+            Solved::Unknown => {}
+            Solved::Satisfiable => {
+                let wanted: Vec<_> = goal.demands.iter().map(|demand| demand.formula).collect();
+                let world = self.gallery.begin(layer.justify(self.setting, &self.formulas, &wanted), depth);
+                self.path[depth].draft = Some(self.draft(world));
+            }
+            Solved::Unsatisfiable => {
+                let blamed =
+                    goal.demands.iter().zip(&goal.assumptions).filter(|(_, it)| layer.solver.blames(**it));
+                let blamed: Vec<_> = blamed.map(|(&demand, _)| demand).collect();
+                self.path.pop();
+                let Some(mut draft) = self.path.last_mut().and_then(|parent| parent.draft.take()) else {
+                    self.roots = blamed.iter().map(|demand| demand.formula).collect();
+                    return Ok(if self.strength == Strength::Clustered {
+                        Progress::Stuck
+                    } else {
+                        Progress::Proved
+                    });
+                };
+                let (modality, own) = draft.wishes.pop().expect("a goal comes of a wish");
+                self.gallery.abandon(draft.world);
+                self.learn(depth - 1, modality, own, blamed)?;
+            }
+        }
+        Ok(Progress::Going)
+    }
+
+    fn draft(&self, world: World) -> Draft {
+        let (mut modal, mut wishes, truths) = (Vec::new(), Vec::new(), self.gallery.truths(world));
+        let mut has_boxes = false;
+        for &source in truths {
+            let view = self.formulas.view(source);
+            let (View::Box(modality, formula) | View::Diamond(modality, formula)) = view else { continue };
+            modal.push(Demand { formula, source });
+            if let View::Box(..) = view {
+                has_boxes = true;
+            } else if !self.strength.is_reflexive(self.setting, modality)
+                || truths.binary_search(&formula).is_err()
+            {
+                wishes.push((modality, Some(Demand { formula, source })));
             }
         }
         let frame = &self.setting.frame;
-        let loops = frame.loops.iter().filter(|_| self.logic == Logic::Weakened);
-        for &serial in frame.serial.iter().chain(loops) {
-            if !boxes.is_empty() && wishes.iter().all(|wish| wish.0 != serial) {
+        for &serial in
+            frame.serial.iter().chain(frame.loops.iter().filter(|_| self.strength == Strength::Weakened))
+        {
+            if has_boxes && wishes.iter().all(|wish| wish.0 != serial) {
                 wishes.push((serial, None));
             }
         }
-        for (modality, own) in wishes {
-            let holds_here = |own: Demand| self.gallery.truths(world).binary_search(&own.formula).is_ok();
-            if self.logic.is_reflexive(self.setting, modality) && own.is_some_and(holds_here) {
-                continue;
-            }
-            let mut demands = Vec::from_iter(own);
-            for &(boxed, demand) in &boxes {
-                let passage = self.passage(boxed, modality)?;
-                demands.extend(passage.body.then_some(demand));
-                demands.extend(passage.itself.then_some(Demand { formula: demand.source, ..demand }));
-            }
-            // The sort is stable, so the diamond's own demand is kept before a box's equal one.
-            demands.sort_by_key(|demand| demand.formula);
-            demands.dedup_by_key(|demand| demand.formula);
-            let wanted: Vec<_> = demands.iter().map(|demand| demand.formula).collect();
-            match self.solve(&wanted, depth + 1)? {
-                Outcome::Found(child) => self.gallery.adopt(world, modality, child),
-                Outcome::Paused => return Ok(Outcome::Paused),
-                Outcome::Impossible(blamed) => {
-                    demands.retain(|demand| blamed.binary_search(&demand.formula).is_ok());
-                    self.learn(depth, modality, own, demands)?;
-                    return Ok(Outcome::Impossible(Vec::new()));
+        wishes.reverse();
+        Draft { world, modal, wishes }
+    }
+
+    /// What a world whose true boxes and diamonds are `modal` asks of a child.
+    fn demands(&mut self, modal: &[Demand], (edge, own): Wish) -> Work<Vec<Demand>> {
+        let mut demands = Vec::from_iter(own);
+        for &demand in modal {
+            let passage = match self.formulas.view(demand.source) {
+                View::Box(modality, _) => self.passage(modality, edge)?,
+                View::Diamond(modality, _) if modality == edge && self.strength == Strength::Clustered => {
+                    Passage { body: false, itself: self.setting.frame.is_clustered(edge) }
                 }
-            }
-            if self.setting.now() >= self.until {
-                return Ok(Outcome::Paused);
-            }
+                _ => continue,
+            };
+            demands.extend(passage.body.then_some(demand));
+            demands.extend(passage.itself.then_some(Demand { formula: demand.source, ..demand }));
         }
-        Ok(Outcome::Found(world))
+        // The sort is stable, so the diamond's own demand is kept before a box's equal one.
+        demands.sort_by_key(|demand| demand.formula);
+        demands.dedup_by_key(|demand| demand.formula);
+        self.meter.spend(self.gallery.take_steps() + (modal.len() / 2 + demands.len()) as Steps + 4)?;
+        Ok(demands)
+    }
+
+    /// Meets the last goal's next wish, or sets about it. Gives the root once that has no wish left.
+    fn extend(&mut self, mut draft: Draft) -> Work<Option<World>> {
+        let depth = self.path.len() - 1;
+        while let Some(&wish) = draft.wishes.last() {
+            let demands = self.demands(&draft.modal, wish)?;
+            let wanted: Vec<_> = demands.iter().map(|demand| demand.formula).collect();
+            let Some(child) = self.gallery.find(&wanted) else {
+                self.path[depth].draft = Some(draft);
+                return self.descend(demands).map(|()| None);
+            };
+            self.gallery.adopt(draft.world, wish.0, child);
+            draft.wishes.pop();
+        }
+        self.gallery.finish(draft.world, depth);
+        self.path.pop();
+        let Some(parent) = self.path.last_mut().and_then(|parent| parent.draft.as_mut()) else {
+            return Ok(Some(draft.world));
+        };
+        let (modality, _) = parent.wishes.pop().expect("a goal comes of a wish");
+        self.gallery.adopt(parent.world, modality, draft.world);
+        Ok(None)
     }
 
     fn learn(
@@ -210,20 +250,32 @@ impl<'a> Layers<'a> {
 
 impl<'a> Search<'a> for Layers<'a> {
     fn advance(&mut self, until: Steps) -> Work<Progress<'a>> {
-        self.until = until;
-        Ok(match self.solve(&self.roots.clone(), 0)? {
-            Outcome::Paused => Progress::Going,
-            Outcome::Impossible(blamed) => {
-                self.roots = blamed;
-                Progress::Proved
+        if self.path.is_empty() {
+            self.descend(self.roots.iter().map(|&formula| Demand { formula, source: formula }).collect())?;
+        }
+        loop {
+            let progress = match self.path.last_mut().and_then(|goal| goal.draft.take()) {
+                None => self.propose(until)?,
+                Some(draft) => match self.extend(draft)? {
+                    None => Progress::Going,
+                    // Schemes that passages do not capture may spoil the model.
+                    Some(root) => {
+                        let (worlds, edges, facts) = self.gallery.reachable(&self.formulas, root);
+                        let model = term_model(
+                            self.setting,
+                            self.setting.copy(&self.formulas),
+                            worlds,
+                            edges,
+                            facts,
+                        )?;
+                        model.map_or(Progress::Stuck, Progress::Model)
+                    }
+                },
+            };
+            if !matches!(progress, Progress::Going) || self.setting.now() >= until {
+                return Ok(progress);
             }
-            // Schemes that passages do not capture may spoil the model.
-            Outcome::Found(root) => {
-                let (worlds, edges, facts) = self.gallery.reachable(&self.formulas, root);
-                term_model(self.setting, self.setting.copy(&self.formulas), worlds, edges, facts)?
-                    .map_or(Progress::Stuck, Progress::Model)
-            }
-        })
+        }
     }
 
     fn refutation(&mut self) -> Work<Refutation> {

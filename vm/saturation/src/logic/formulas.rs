@@ -2,14 +2,17 @@
 //! instances that differ only in bound names or in the order of their parts are one formula.
 
 use std::ops::Not;
+use std::rc::Rc;
 
 use mmlp_runtime::deep;
 use mmlp_runtime::formula::Builtin;
 
-use super::builtins;
-use super::frame::Modality;
+use super::builtins::{self, Truth};
+use super::context::Context;
 use super::interner::Interner;
+use super::modality::Modality;
 use super::terms::{Term, Terms};
+use super::tree::Scope;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct Formula(u32);
@@ -75,15 +78,6 @@ pub enum View {
     Diamond(Modality, Formula),
 }
 
-/// The worlds over which a formula keeps its truth value.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Scope {
-    World,
-    /// Those joined by edges of a transitive and Euclidean modality.
-    Cluster(Modality),
-    Everywhere,
-}
-
 #[derive(Clone, Copy)]
 struct Summary {
     loose: u32,
@@ -94,8 +88,7 @@ struct Summary {
 pub struct Formulas {
     pub terms: Terms,
     nodes: Interner<Node, Formula, Summary>,
-    /// For each modality, whether it has clusters.
-    clustered: Vec<bool>,
+    pub context: Rc<Context>,
     /// What a substitution, named by its number and depth, made of each node. `<->` shares its sides, which
     /// would otherwise be walked exponentially often.
     images: Vec<(u64, u32, Formula)>,
@@ -103,10 +96,10 @@ pub struct Formulas {
 }
 
 impl Formulas {
-    pub fn new(clustered: Vec<bool>) -> Self {
+    pub fn new(terms: Terms, context: Context) -> Self {
         let mut nodes = Interner::default();
         nodes.add(Node::And, &[], Summary { loose: 0, scope: Scope::Everywhere });
-        Self { terms: Terms::default(), nodes, clustered, images: Vec::new(), substitutions: 0 }
+        Self { terms, nodes, context: Rc::new(context), images: Vec::new(), substitutions: 0 }
     }
 
     pub fn bytes(&self) -> usize {
@@ -178,11 +171,21 @@ impl Formulas {
                 Summary { loose: self.summary(body).loose.saturating_sub(1), ..self.summary(body) }
             }
             Node::Box(modality, body) => {
-                let scope =
-                    if self.clustered[modality.index()] { Scope::Cluster(modality) } else { Scope::World };
-                Summary { scope, ..self.summary(body) }
+                let is_clustered = self.context.clustered.get(modality.index()) == Some(&true);
+                let scope = if is_clustered { Scope::Cluster(modality) } else { Scope::World };
+                Summary { scope, loose: self.summary(body).loose.max(modality.term().map_or(0, loose)) }
             }
         }
+    }
+
+    #[inline]
+    pub fn is_closed(&self, formula: Formula) -> bool {
+        self.summary(formula).loose == 0
+    }
+
+    /// Whether no quantifier binds a part of it.
+    pub fn is_fixed(&self, modality: Modality) -> bool {
+        modality.term().is_none_or(|term| self.terms.summary(term).loose == 0)
     }
 
     pub fn atom(&mut self, atom: Term) -> Formula {
@@ -190,9 +193,14 @@ impl Formulas {
     }
 
     pub fn builtin(&mut self, builtin: Builtin, left: Term, right: Term) -> Formula {
-        match builtins::decide(&self.terms, builtin, left, right) {
-            Some(truth) => Formula::TRUE.signed(truth),
-            None => self.intern(Node::Builtin(builtin, left, right), &[]),
+        match builtins::decide(&self.context, &mut self.terms, builtin, left, right) {
+            Truth::Settled(truth) => Formula::TRUE.signed(truth),
+            Truth::Among(results) => {
+                let cases: Vec<_> =
+                    results.into_iter().map(|it| self.builtin(Builtin::Same, right, it)).collect();
+                self.or(cases)
+            }
+            Truth::Unsettled => self.intern(Node::Builtin(builtin, left, right), &[]),
         }
     }
 
@@ -259,7 +267,8 @@ impl Formulas {
             }
             Node::Box(modality, body) => {
                 let body = self.substitute_under(body, values, depth);
-                self.boxed(modality, body)
+                let term = modality.term().map(|term| self.terms.substitute(term, values, depth));
+                self.boxed(term.map_or(modality, |term| self.context.modality(term)), body)
             }
         });
         if self.images.len() <= index {

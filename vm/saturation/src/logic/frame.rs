@@ -3,22 +3,13 @@
 use std::collections::BTreeSet;
 
 use mmlp_runtime::budget::Budget;
+use mmlp_runtime::closure::{Grammar, Relations};
 use mmlp_runtime::module::{Module, Scheme};
 use mmlp_runtime::name::Name;
 
-use super::closure::{Closure, Edge};
-use super::tree::World;
+use super::modality::Modality;
+use super::tree::{Edge, World};
 use crate::work::Work;
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
-pub struct Modality(u32);
-
-impl Modality {
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct Letter {
@@ -27,10 +18,6 @@ pub struct Letter {
 }
 
 impl Letter {
-    pub fn converse(self) -> Self {
-        Self { backward: !self.backward, ..self }
-    }
-
     /// The edge that a step from `from` to `to` runs along.
     pub fn edge(self, from: World, to: World) -> Edge {
         let (from, to) = if self.backward { (to, from) } else { (from, to) };
@@ -51,10 +38,13 @@ pub struct Properties {
 }
 
 pub struct Frame {
+    /// Those other than `*`, in order.
     names: Vec<Name>,
+    pub has_everywhere: bool,
+    /// Whether a modality is given by a term with variables, so that there may be any number of others.
+    pub is_open: bool,
+    grammar: Grammar,
     pub productions: Vec<Production>,
-    /// For each modality, the productions that have it in their body, and where.
-    pub uses: Vec<Vec<(usize, usize)>>,
     /// The heads of the empty productions.
     pub loops: Vec<Modality>,
     /// Those with the scheme D, unless they are reflexive anyway.
@@ -66,27 +56,35 @@ pub struct Frame {
 
 impl Frame {
     /// `used` has the modalities that the formulas name.
-    pub fn new(module: &Module, used: BTreeSet<Name>, budget: &Budget) -> Work<Self> {
-        let with_everywhere =
-            used.contains(&Name::EVERYWHERE).then(|| module.with_everywhere(used.iter().copied()));
-        let module = with_everywhere.as_ref().unwrap_or(module);
-        let names: Vec<_> = module.modalities().union(&used).copied().collect();
-        let (productions, loops, serial) = Default::default();
-        let (uses, properties) = (vec![Vec::new(); names.len()], vec![Properties::default(); names.len()]);
-        let mut frame = Self { names, productions, uses, loops, serial, has_converse: false, properties };
-        for production in module.productions() {
-            let head = frame.modality(production.head.modality);
-            let body: Vec<_> = (production.body.iter())
-                .map(|letter| Letter { modality: frame.modality(letter.modality), backward: letter.backward })
-                .collect();
-            for (position, letter) in body.iter().enumerate() {
-                frame.uses[letter.modality.index()].push((frame.productions.len(), position));
-                frame.has_converse |= letter.backward;
-            }
-            if body.is_empty() {
-                frame.loops.push(head);
-            }
-            frame.productions.push(Production { head, body });
+    pub fn new(module: &Module, used: &BTreeSet<Name>, is_open: bool, budget: &Budget) -> Work<Self> {
+        let (mut names, (productions, loops, serial)) = (&module.modalities() | used, Default::default());
+        let has_everywhere = names.remove(&Name::EVERYWHERE);
+        let (names, grammar) = (Vec::from_iter(names), Grammar::new(&Module::default()));
+        let properties = vec![Properties::default(); names.len() + 1];
+        let mut frame = Self {
+            names,
+            has_everywhere,
+            is_open,
+            grammar,
+            productions,
+            loops,
+            serial,
+            has_converse: false,
+            properties,
+        };
+        let schemes = module.schemes.iter().map(|&scheme| frame.relabelled(scheme)).collect();
+        frame.grammar = Grammar::new(&Module { schemes });
+        frame.has_converse = frame.grammar.has_converse;
+        let with_everywhere = has_everywhere.then(|| module.with_everywhere(used.iter().copied()));
+        for (head, body) in
+            with_everywhere.as_ref().unwrap_or(module).schemes.iter().filter_map(|scheme| scheme.rule())
+        {
+            let body = body
+                .letters()
+                .map(|it| Letter { modality: frame.modality(it.modality), backward: it.backward });
+            let production = Production { head: frame.modality(head), body: body.collect() };
+            frame.loops.extend(production.body.is_empty().then_some(production.head));
+            frame.productions.push(production);
         }
         for head in frame.productions.iter().map(|production| production.head).collect::<BTreeSet<_>>() {
             frame.properties[head.index()] = Properties {
@@ -105,6 +103,23 @@ impl Frame {
         Ok(frame)
     }
 
+    fn relabelled(&self, scheme: Scheme) -> Scheme {
+        let label = |name| self.modality(name).label();
+        match scheme {
+            Scheme::D(i) => Scheme::D(label(i)),
+            Scheme::T(i) => Scheme::T(label(i)),
+            Scheme::I(i, j) => Scheme::I(label(i), label(j)),
+            Scheme::B(i, j) => Scheme::B(label(i), label(j)),
+            Scheme::Four(i, j, k) => Scheme::Four(label(i), label(j), label(k)),
+            Scheme::Five(i, j, k) => Scheme::Five(label(i), label(j), label(k)),
+        }
+    }
+
+    /// Without worlds yet. Its modalities are [labels](Modality::label).
+    pub fn relations(&self, budget: &Budget) -> Relations<'_> {
+        Relations::new(&self.grammar, self.has_everywhere, budget)
+    }
+
     /// Whether the closure of a few edges among three worlds has the edge `wanted`.
     pub fn entails(
         &self,
@@ -113,9 +128,15 @@ impl Frame {
         budget: &Budget,
     ) -> Work<bool> {
         budget.check()?;
-        let edge = |(modality, from, to)| Edge { modality, from: World(from), to: World(to) };
-        let edges: Vec<_> = edges.iter().copied().map(edge).collect();
-        Ok(Closure::of(self, edges.len() as u32 + 1, &edges, budget)?.contains(edge(wanted)))
+        let edge = |(modality, from, to)| Edge { modality, from: World(from), to: World(to) }.numbered();
+        // No scheme has `*` in its body, so the other modalities can do without it.
+        let mut relations = Relations::new(&self.grammar, wanted.0 == Modality::EVERYWHERE, budget);
+        (0..=edges.len() as u32).for_each(|world| relations.add_world(world));
+        for &given in edges {
+            relations.add_edge(edge(given));
+        }
+        relations.close(|_| {})?;
+        Ok(relations.contains(edge(wanted)))
     }
 
     pub fn has(&self, name: Name) -> bool {
@@ -123,20 +144,30 @@ impl Frame {
     }
 
     pub fn modality(&self, name: Name) -> Modality {
-        Modality(self.names.binary_search(&name).expect("every modality was listed") as u32)
+        match name {
+            Name::EVERYWHERE => Modality::EVERYWHERE,
+            _ => Modality::named(1 + self.names.binary_search(&name).expect("every modality was listed")),
+        }
     }
 
+    /// For one that is no term.
     pub fn name(&self, modality: Modality) -> Name {
-        self.names[modality.index()]
+        modality.index().checked_sub(1).map_or(Name::EVERYWHERE, |position| self.names[position])
     }
 
+    /// One more than the highest index of a named modality.
+    pub fn size(&self) -> usize {
+        self.properties.len()
+    }
+
+    /// The named ones.
     pub fn modalities(&self) -> impl ExactSizeIterator<Item = Modality> + use<> {
-        (0..self.names.len() as u32).map(Modality)
+        (usize::from(!self.has_everywhere)..self.size()).map(Modality::named)
     }
 
     #[inline]
     pub fn properties(&self, modality: Modality) -> Properties {
-        self.properties[modality.index()]
+        self.properties.get(modality.index()).copied().unwrap_or_default()
     }
 
     /// Whether a box of this modality has the same truth value at both ends of each of its edges.
@@ -146,9 +177,7 @@ impl Frame {
 
     /// Whether some countermodel, if there is any, relates every world to every other: one S5 modality.
     pub fn is_universal(&self) -> bool {
-        let mut proper = self.modalities().filter(|&modality| self.name(modality) != Name::EVERYWHERE);
-        let first = proper.next();
-        first.is_some_and(|only| self.is_clustered(only) && self.properties(only).reflexive)
-            && proper.next().is_none()
+        let only = Modality::named(1);
+        self.names.len() == 1 && !self.is_open && self.is_clustered(only) && self.properties(only).reflexive
     }
 }

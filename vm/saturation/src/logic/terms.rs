@@ -11,6 +11,10 @@ use super::interner::Interner;
 pub struct Term(u32);
 
 impl Term {
+    pub(super) fn at(index: u32) -> Self {
+        Self(index)
+    }
+
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
@@ -50,6 +54,13 @@ pub struct Summary {
     pub nameless: bool,
     /// It holds an element.
     pub vague: bool,
+}
+
+impl Summary {
+    /// Whether it is a ground term of the language.
+    pub fn is_ground(self) -> bool {
+        self.loose == 0 && self.slots == 0 && !self.nameless && !self.vague
+    }
 }
 
 #[derive(Clone, Default)]
@@ -193,16 +204,16 @@ impl Terms {
         left.len() == right.len() && if self.summary(pattern).size < SHALLOW { all() } else { deep(all) }
     }
 
-    /// `pattern` under `bindings`, which cover its slots.
-    pub fn fill(&mut self, pattern: Term, bindings: &[Term]) -> Term {
+    /// `pattern` with values from `bindings` for the slots in `bound`.
+    pub fn fill(&mut self, pattern: Term, bindings: &[Term], bound: u64) -> Term {
         match self.head(pattern) {
+            _ if self.summary(pattern).slots & bound == 0 => pattern,
             Head::Slot(slot) => bindings[slot as usize],
-            _ if self.summary(pattern).slots == 0 => pattern,
-            _ => deep(|| self.map(pattern, |terms, argument| terms.fill(argument, bindings))),
+            _ => deep(|| self.map(pattern, |terms, argument| terms.fill(argument, bindings, bound))),
         }
     }
 
-    /// Like [`Self::fill`], but only finds a term that exists.
+    /// Like [`Self::fill`] for all slots, but only finds a term that exists.
     pub fn find_filled(&self, pattern: Term, bindings: &[Term]) -> Option<Term> {
         match self.head(pattern) {
             Head::Slot(slot) => Some(bindings[slot as usize]),

@@ -1,7 +1,8 @@
 //! The worlds of a proof: the root, and labelled children.
 
-use super::formulas::Scope;
-use super::frame::Modality;
+use mmlp_runtime::closure;
+
+use super::modality::Modality;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct World(pub u32);
@@ -13,6 +14,29 @@ impl World {
     pub fn index(self) -> usize {
         self.0 as usize
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Edge {
+    pub modality: Modality,
+    pub from: World,
+    pub to: World,
+}
+
+impl Edge {
+    #[inline]
+    pub fn numbered(self) -> closure::Edge {
+        closure::Edge { modality: self.modality.label(), from: self.from.0, to: self.to.0 }
+    }
+}
+
+/// The worlds over which a formula keeps its truth value.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Scope {
+    World,
+    /// Those joined by edges of a transitive and Euclidean modality.
+    Cluster(Modality),
+    Everywhere,
 }
 
 #[derive(Clone, Copy)]

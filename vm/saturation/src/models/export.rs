@@ -3,10 +3,12 @@
 use std::collections::BTreeMap;
 
 use mmlp_engine::countermodel::{self, Countermodel, Fact, Function};
+use mmlp_runtime::modality::{self, Part};
 use mmlp_runtime::module::Scheme;
 
 use super::Model;
 use super::domain::tuples;
+use crate::logic::modality::Modality;
 use crate::logic::terms::{Head, Term};
 use crate::work::Work;
 
@@ -53,8 +55,16 @@ impl Model<'_> {
                 self.denote(term).0
             })
             .collect();
+        // No formula can name such a modality, but `*` includes its edges.
+        let stand_in = |modality: Modality| {
+            let parts =
+                [Part::Apply("other", 1), Part::Integer(modality.term().map_or(0, Term::index) as i64)];
+            setting.problem.query.syntax.intern_late(&modality::text(&parts))
+        };
         let edges = (self.sketch.edges.iter()).map(|edge| countermodel::Edge {
-            modality: setting.frame.name(edge.modality),
+            modality: setting
+                .name_of(&self.formulas.terms, edge.modality)
+                .unwrap_or_else(|| stand_in(edge.modality)),
             from: edge.from.0,
             to: edge.to.0,
         });

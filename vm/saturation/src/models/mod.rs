@@ -9,10 +9,11 @@ use mmlp_runtime::formula::Builtin;
 use mmlp_runtime::{IdMap, IdSet, deep};
 
 use self::domain::{Domain, Individual, Reading};
-use crate::logic::closure::{Closure, Edge};
+use crate::logic::accessibility::Accessibility;
 use crate::logic::formulas::{Formula, Formulas, View};
+use crate::logic::modality::Modality;
 use crate::logic::terms::Term;
-use crate::logic::tree::World;
+use crate::logic::tree::{Edge, World};
 use crate::setting::Setting;
 use crate::work::Work;
 
@@ -31,7 +32,7 @@ pub struct Model<'a> {
     setting: &'a Setting<'a>,
     formulas: Formulas,
     sketch: Sketch,
-    relations: Closure<'a>,
+    relations: Accessibility<'a>,
     denoted: IdMap<Term, Individual>,
     truths: IdMap<(Formula, World), bool>,
     meter: Meter,
@@ -40,7 +41,7 @@ pub struct Model<'a> {
 impl<'a> Model<'a> {
     /// Closes the sketch under the frame conditions, and gives it if the program then holds at the root.
     pub fn checked(setting: &'a Setting<'a>, formulas: Formulas, mut sketch: Sketch) -> Work<Option<Self>> {
-        let mut relations = Closure::of(&setting.frame, sketch.worlds, &sketch.edges, &setting.budget)?;
+        let mut relations = Accessibility::of(&setting.frame, sketch.worlds, &sketch.edges, &setting.budget)?;
         for world in (0..sketch.worlds).map(World) {
             for &modality in &setting.frame.serial {
                 if relations.successors(modality, world).next().is_none() {
@@ -113,13 +114,56 @@ impl<'a> Model<'a> {
                 let parts: Vec<_> = self.formulas.parts(formula).collect();
                 self.all(parts, |_, part| (part, world))
             }
+            View::Forall(body) if self.holds_of_all(body, world)? => Ok(true),
             View::Forall(body) => self.all(self.sketch.domain.members.clone(), |formulas, member| {
                 (formulas.substitute(body, &[member]), world)
             }),
-            View::Box(modality, body) => self
-                .all(self.relations.successors(modality, world).collect(), |_, successor| (body, successor)),
+            View::Box(modality, body) => {
+                let successors = self.successors(modality, world);
+                self.all(successors, |_, successor| (body, successor))
+            }
             View::Or | View::Exists(_) | View::Diamond(..) => unreachable!("these are negations"),
         })?;
+        self.truths.insert((formula, world), truth);
+        Ok(truth)
+    }
+
+    fn successors(&mut self, modality: Modality, world: World) -> Vec<World> {
+        let individual = modality.term().map(|term| self.denote(term));
+        let modality =
+            individual.map_or(modality, |it| self.formulas.context.modality(self.sketch.domain.member(it)));
+        self.relations.successors(modality, world).collect()
+    }
+
+    /// Whether its closed parts alone make an open formula true. That spares most instances of a guarded rule.
+    fn holds_of_all(&mut self, formula: Formula, world: World) -> Work<bool> {
+        self.meter.step()?;
+        let parts = self.formulas.parts(formula).map(|part| (part, world)).collect();
+        let (claims, needs_all) = match self.formulas.view(formula) {
+            _ if self.formulas.is_closed(formula) => return self.holds(formula, world),
+            View::Forall(body) | View::Exists(body) => (vec![(body, world)], true),
+            View::And => (parts, true),
+            View::Or => (parts, false),
+            View::Box(modality, body) if self.formulas.is_fixed(modality) => (
+                self.successors(modality, world).into_iter().map(|successor| (body, successor)).collect(),
+                true,
+            ),
+            View::Diamond(modality, body) if self.formulas.is_fixed(modality) => (
+                self.successors(modality, world).into_iter().map(|successor| (body, successor)).collect(),
+                false,
+            ),
+            _ => return Ok(false),
+        };
+        if let Some(&known) = self.truths.get(&(formula, world)) {
+            return Ok(known);
+        }
+        let mut truth = needs_all;
+        for (part, world) in claims {
+            if deep(|| self.holds_of_all(part, world))? != needs_all {
+                truth = !needs_all;
+                break;
+            }
+        }
         self.truths.insert((formula, world), truth);
         Ok(truth)
     }

@@ -71,7 +71,7 @@ impl Index {
         }
         for &scheme in &problem.object.theory.module.schemes {
             meter.keep(64)?;
-            let head = scheme.production().map_or_else(|| scheme.indices()[0], |it| it.head.modality);
+            let head = scheme.rule().map_or_else(|| scheme.indices()[0], |rule| rule.0);
             index.schemes.entry(head).or_default().push(scheme);
         }
         Ok(index)

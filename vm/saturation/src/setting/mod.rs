@@ -7,10 +7,12 @@ mod relevance;
 
 use std::sync::Arc;
 
-use mmlp_engine::answer::Answer;
+use mmlp_engine::answer::{Answer, Token};
 use mmlp_engine::{Board, Problem};
 use mmlp_runtime::budget::{Budget, Meter};
 use mmlp_runtime::formula::{Builtin, FormulaId};
+use mmlp_runtime::modality::{self, Part};
+use mmlp_runtime::name::Name;
 use mmlp_runtime::{IdMap, IdSet};
 
 pub use self::index::Cache;
@@ -18,9 +20,11 @@ use self::index::Index;
 use self::polarity::Predicate;
 use self::reader::Reader;
 pub use self::relevance::{Kind, Selection};
+use crate::logic::context::Results;
 use crate::logic::formulas::{Formula, Formulas, View};
 use crate::logic::frame::Frame;
-use crate::logic::terms::{Head, Term};
+use crate::logic::modality::Modality;
+use crate::logic::terms::{Head, Term, Terms};
 use crate::work::{Steps, Work};
 
 /// How many bytes are copied in a step.
@@ -55,12 +59,14 @@ impl<'a> Setting<'a> {
     pub fn new(
         problem: Problem<'a>,
         selection: &Selection,
+        results: &Results,
         board: &'a dyn Board,
         budget: Budget,
     ) -> Work<Self> {
         let has_modalities = selection.has_open_modalities || !selection.modalities.is_empty();
-        let frame = Frame::new(&selection.module(), selection.modalities.clone(), &budget)?;
-        let mut reader = Reader::new(problem, &frame, &budget);
+        let frame =
+            Frame::new(&selection.module(), &selection.modalities, selection.has_open_modalities, &budget)?;
+        let mut reader = Reader::new(problem, &frame, results, &budget);
         let mut kept: Vec<_> = selection.kept.iter().copied().collect();
         kept.sort_unstable();
         let read = |position| Ok((position, reader.formula(problem.statement(position).formula)?));
@@ -116,6 +122,19 @@ impl<'a> Setting<'a> {
         granted
     }
 
+    /// The name of a modality, unless it is a term that the language cannot write.
+    pub fn name_of(&self, terms: &Terms, modality: Modality) -> Option<Name> {
+        let Some(term) = modality.term() else { return Some(self.frame.name(modality)) };
+        let syntax = &self.problem.query.syntax;
+        let part = |token| match token {
+            Token::Integer(value) => Some(Part::Integer(value)),
+            Token::Apply(name, arity) => Some(Part::Apply(syntax.text(name), arity as usize)),
+            Token::Variable(_) | Token::Rigid(_) => None,
+        };
+        let parts = terms.write(&[term], |_| false).0.into_iter().map(part).collect::<Option<Vec<_>>>()?;
+        Some(syntax.intern_late(&modality::text(&parts)))
+    }
+
     pub fn answer_variables(&self) -> usize {
         self.problem.query.answers.len()
     }
@@ -133,6 +152,13 @@ impl<'a> Setting<'a> {
         terms
             .all()
             .filter(|&term| terms.summary(term).loose == 0 && !matches!(terms.head(term), Head::Predicate(_)))
+    }
+
+    /// The terms of the named modalities, if the frame is open.
+    pub fn modality_terms(&self) -> Vec<Term> {
+        let mut terms: Vec<_> = self.formulas.context.modalities.keys().copied().collect();
+        terms.sort_unstable();
+        terms
     }
 
     pub fn has_functions(&self) -> bool {

@@ -1,15 +1,20 @@
 //! Reads source formulas into the engine's own.
 
 use mmlp_engine::Problem;
+use mmlp_engine::answer::Token;
 use mmlp_runtime::budget::{Budget, Meter};
 use mmlp_runtime::formula::{Formula as Source, FormulaId};
+use mmlp_runtime::modality::{self, Part};
+use mmlp_runtime::name::Name;
 use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::term::{Term as SourceTerm, TermId, Variable};
 use mmlp_runtime::{IdMap, deep};
 
+use crate::logic::context::{Context, Results};
 use crate::logic::formulas::{Formula, Formulas};
 use crate::logic::frame::Frame;
-use crate::logic::terms::{Head, Term};
+use crate::logic::modality::Modality;
+use crate::logic::terms::{Head, Term, Terms};
 use crate::work::Work;
 
 pub struct Reader<'a> {
@@ -24,13 +29,23 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(problem: Problem<'a>, frame: &'a Frame, budget: &Budget) -> Self {
+    pub fn new(problem: Problem<'a>, frame: &'a Frame, results: &Results, budget: &Budget) -> Self {
+        let (syntax, mut terms) = (&problem.query.syntax, Terms::default());
+        let named = frame.modalities().filter(|&modality| frame.is_open && modality != Modality::EVERYWHERE);
+        let modalities = named.map(|it| (term_of_modality(syntax, &mut terms, frame.name(it)), it)).collect();
+        // A model tells the results apart from other terms only if the problem writes them.
+        for result in
+            results.all().filter(|result| !result.0.iter().any(|it| matches!(it, Token::Variable(_))))
+        {
+            terms.read(&result.0, Head::Residual);
+        }
+        let clustered = (0..frame.size()).map(|index| frame.is_clustered(Modality::named(index))).collect();
+        let (results, wanted) = (results.clone(), Default::default());
+        let context = Context { syntax: syntax.clone(), clustered, modalities, results, wanted };
         Self {
-            syntax: &problem.query.syntax,
+            syntax,
             frame,
-            formulas: Formulas::new(
-                frame.modalities().map(|modality| frame.is_clustered(modality)).collect(),
-            ),
+            formulas: Formulas::new(terms, context),
             levels: IdMap::default(),
             depth: 0,
             templates: problem.evidence.then(IdMap::default),
@@ -111,8 +126,11 @@ impl<'a> Reader<'a> {
                 let formula = self.formulas.boxed(self.frame.modality(name), parts[0].signed(universal));
                 self.remember(id, formula.signed(universal))
             }
-            mmlp_runtime::formula::Formula::BoxOf(_, _) | mmlp_runtime::formula::Formula::DiamondOf(_, _) => {
-                todo!()
+            Source::BoxOf(term, _) | Source::DiamondOf(term, _) => {
+                let (universal, term) = (matches!(source, Source::BoxOf(..)), self.term(term)?);
+                let formula =
+                    self.formulas.boxed(self.formulas.context.modality(term), parts[0].signed(universal));
+                self.remember(id, formula.signed(universal))
             }
         };
         Ok(formula)
@@ -140,4 +158,13 @@ impl<'a> Reader<'a> {
         }
         formula
     }
+}
+
+fn term_of_modality(syntax: &Syntax, terms: &mut Terms, name: Name) -> Term {
+    let token = |part| match part {
+        Part::Integer(value) => Token::Integer(value),
+        Part::Apply(text, arity) => Token::Apply(syntax.intern_late(text), arity as u32),
+    };
+    let tokens: Vec<_> = modality::parts(syntax.text(name)).into_iter().map(token).collect();
+    terms.read(&tokens, Head::Residual)[0]
 }

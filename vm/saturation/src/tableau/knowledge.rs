@@ -6,7 +6,7 @@ use super::nodes::Graph;
 use super::open_branch::Branch;
 use super::rules::{Element, Wrapper};
 use crate::logic::formulas::{Formula, View};
-use crate::logic::frame::Modality;
+use crate::logic::modality::Modality;
 use crate::logic::terms::Term;
 use crate::logic::tree::World;
 use crate::work::Work;
@@ -46,7 +46,9 @@ pub struct Knowledge {
     /// By atom, then by sign.
     extents: Vec<[Extent; 2]>,
     touched: Vec<Term>,
+    /// By modality. The last serves all those that are terms, and has every edge.
     relations: Vec<Relation>,
+    has_one_modality: bool,
 }
 
 impl Knowledge {
@@ -57,28 +59,45 @@ impl Knowledge {
             return Ok(());
         }
         self.relations.clear();
-        for modality in graph.setting.frame.modalities() {
-            let mut relation = Relation { successors: [0; 64], predecessors: [0; 64] };
-            for from in branch.worlds() {
-                graph.setting.budget.spend(1 + branch.successors(modality, from).count() as u64 / 4);
-                graph.setting.budget.check()?;
+        let frame = &graph.setting.frame;
+        self.has_one_modality = frame.modalities().len() == 1 && !frame.is_open;
+        self.relations.resize(frame.size() + 1, Relation { successors: [0; 64], predecessors: [0; 64] });
+        let mut relate = |index: usize, from: World, to: World| {
+            self.relations[index].successors[from.index() % 64] |= only(to);
+            self.relations[index].predecessors[to.index() % 64] |= only(from);
+        };
+        for from in branch.worlds() {
+            graph.setting.budget.check()?;
+            let mut edges = 0;
+            for modality in frame.modalities() {
                 for to in branch.successors(modality, from) {
-                    relation.successors[from.index() % 64] |= only(to);
-                    relation.predecessors[to.index() % 64] |= only(from);
+                    relate(modality.index(), from, to);
+                    if frame.is_open && modality != Modality::EVERYWHERE {
+                        relate(frame.size(), from, to);
+                    }
+                    edges += 1;
                 }
             }
-            self.relations.push(relation);
+            graph.tree.parent(from).inspect(|edge| relate(frame.size(), edge.0, from));
+            graph.setting.budget.spend(frame.size() as u64 + edges / 4);
         }
         Ok(())
     }
 
+    #[inline]
+    fn relation(&self, modality: Modality) -> &Relation {
+        &self.relations[modality.index().min(self.relations.len() - 1)]
+    }
+
     pub fn successors(&self, modality: Modality, worlds: Worlds) -> Worlds {
-        bits(worlds).fold(0, |all, bit| all | self.relations[modality.index()].successors[bit])
+        let relation = self.relation(modality);
+        bits(worlds).fold(0, |all, bit| all | relation.successors[bit])
     }
 
     #[inline]
     fn predecessors(&self, modality: Modality, worlds: Worlds) -> Worlds {
-        bits(worlds).fold(0, |all, bit| all | self.relations[modality.index()].predecessors[bit])
+        let relation = self.relation(modality);
+        bits(worlds).fold(0, |all, bit| all | relation.predecessors[bit])
     }
 
     /// Notes a true literal, or a true box or diamond around one. Other formulas are ignored.
@@ -143,7 +162,7 @@ impl Knowledge {
     /// Where `element` makes its clause true.
     pub fn holding(&self, element: &Element, atom: Term) -> Worlds {
         let own = self.extent(atom, element.positive);
-        let unambiguous = |worlds| if self.relations.len() == 1 { worlds } else { 0 };
+        let unambiguous = |worlds| if self.has_one_modality { worlds } else { 0 };
         match element.wrapper {
             _ if !element.suffices => 0,
             None => own.plain,

@@ -13,8 +13,9 @@ use super::nodes::Generation;
 use super::rules::{Clause, Element};
 use super::shortlist::Shortlist;
 use super::universe::Universe;
-use crate::logic::builtins::{self, Value};
-use crate::logic::terms::{Head, SLOTS, Term, Terms};
+use crate::logic::builtins;
+use crate::logic::context::Context;
+use crate::logic::terms::{SLOTS, Term, Terms};
 use crate::work::Work;
 
 /// A rule's first so many instances do not tire it.
@@ -53,6 +54,7 @@ struct State {
 }
 
 pub struct Matcher<'a, 's, 'v> {
+    pub context: &'a Context,
     pub terms: &'a mut Terms,
     pub universe: &'a Universe,
     pub knowledge: &'a Knowledge,
@@ -115,8 +117,8 @@ impl Matcher<'_, '_, '_> {
             return self.look_up(state, position);
         }
         for position in bits(state.conditions) {
-            if let Some(settled) = self.test(state, position) {
-                return settled.map_or(Ok(()), |state| self.extend(state));
+            if self.test(state, position)? {
+                return Ok(());
             }
         }
         let candidates = |position: usize| {
@@ -182,37 +184,35 @@ impl Matcher<'_, '_, '_> {
         self.extend(self.left_open(state, element))
     }
 
-    /// `None` if the built-in has to wait, or else the state in which it is a fact, if there is one.
-    fn test(&mut self, mut state: State, position: usize) -> Option<Option<State>> {
+    /// Goes on with each way in which the built-in is a fact. False if it has to wait.
+    fn test(&mut self, mut state: State, position: usize) -> Work<bool> {
         let (builtin, left, right) = self.clause.conditions[position];
-        let mut filled = |side| {
-            (self.terms.summary(side).slots & !state.bound == 0)
-                .then(|| self.terms.fill(side, &self.bindings))
+        let [left, right] = [left, right].map(|side| self.terms.fill(side, &self.bindings, state.bound));
+        self.meter.spend(4)?;
+        let Some(solutions) = builtins::solutions(self.context, self.terms, builtin, left, right) else {
+            return Ok(false);
         };
         state.conditions &= !(1 << position);
-        let (pattern, term) = match (builtin, filled(left), filled(right)) {
-            (_, Some(left), Some(right)) => {
-                return Some(
-                    (builtins::decide(self.terms, builtin, left, right) == Some(true)).then_some(state),
-                );
+        for solution in solutions {
+            let mut bound = state.bound;
+            if solution
+                .iter()
+                .all(|&(pattern, term)| self.terms.matches(pattern, term, &mut self.bindings, &mut bound))
+            {
+                self.extend(State { bound, ..state })?;
             }
-            (Builtin::Same, Some(left), None) => (right, left),
-            (Builtin::Same, None, Some(right)) => (left, right),
-            (Builtin::Is, None, Some(right)) => match builtins::value(self.terms, right) {
-                Value::Integer(value) => (left, self.terms.leaf(Head::Integer(value))),
-                Value::NotANumber | Value::Unsettled => return Some(None),
-            },
-            _ => return None,
-        };
-        Some(self.terms.matches(pattern, term, &mut self.bindings, &mut state.bound).then_some(state))
+        }
+        Ok(true)
     }
 
     fn guess(&mut self, state: State) -> Work<()> {
         let (clause, universe) = (self.clause, self.universe);
-        // The result of `is` follows from the other variables.
-        let computed = bits(state.conditions).map(|position| clause.conditions[position]);
-        let computed = computed.filter(|condition| condition.0 == Builtin::Is);
-        let computed = computed.fold(0, |slots, condition| slots | self.terms.summary(condition.1).slots);
+        // The result of `is` or of a question follows from the other variables.
+        let result = |position: usize| match clause.conditions[position] {
+            (Builtin::Is, result, _) | (Builtin::Question(_), _, result) => self.terms.summary(result).slots,
+            _ => 0,
+        };
+        let computed = bits(state.conditions).map(result).fold(0, |slots, more| slots | more);
         let unbound = clause.slots & !state.bound;
         let slot = if unbound & !computed == 0 { unbound } else { unbound & !computed }.trailing_zeros();
 

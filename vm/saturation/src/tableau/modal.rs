@@ -5,10 +5,9 @@ use mmlp_runtime::{IdMap, IdSet};
 use super::nodes::{Generation, Graph, Node, NodeId};
 use super::open_branch::{Branch, Silence};
 use super::rules::is_rule;
-use crate::logic::closure::Edge;
 use crate::logic::formulas::{Formula, View};
-use crate::logic::frame::Modality;
-use crate::logic::tree::World;
+use crate::logic::modality::Modality;
+use crate::logic::tree::{Edge, World};
 use crate::proof::Choice;
 use crate::work::Work;
 

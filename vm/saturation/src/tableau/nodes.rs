@@ -8,10 +8,10 @@ use mmlp_runtime::{IdMap, deep};
 
 use super::rules::is_rule;
 use super::universe::Universe;
-use crate::logic::formulas::{Formula, Formulas, Scope, View};
-use crate::logic::frame::Modality;
+use crate::logic::formulas::{Formula, Formulas, View};
+use crate::logic::modality::Modality;
 use crate::logic::terms::{Head, Term};
-use crate::logic::tree::{Tree, World};
+use crate::logic::tree::{Scope, Tree, World};
 use crate::proof::Choice;
 use crate::setting::Setting;
 use crate::solver::{Lit, Solver, Tag};
@@ -88,13 +88,17 @@ pub struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     pub fn new(setting: &'a Setting<'a>, formulas: Formulas, first_order: bool, logged: bool) -> Self {
+        let mut universe = first_order.then(Universe::default);
+        for term in setting.modality_terms() {
+            universe.iter_mut().for_each(|universe| universe.add(&formulas.terms, term, 0));
+        }
         Self {
             setting,
             formulas,
             solver: Solver::new(&setting.budget, logged),
             tree: Tree::default(),
             places: vec![Place { exists: Solver::constant(true), generator: None, generation: 0 }],
-            universe: first_order.then(Universe::default),
+            universe,
             witnesses: 0,
             steps: logged.then(Vec::new),
             literal_steps: Vec::new(),
@@ -200,6 +204,12 @@ impl<'a> Graph<'a> {
         };
         if let (Some(universe), View::Literal { atom, .. }) = (&mut self.universe, literal) {
             universe.add(&self.formulas.terms, atom, generation);
+        }
+        if let (Some(universe), View::Box(modality, _) | View::Diamond(modality, _)) =
+            (&mut self.universe, view)
+            && let Some(term) = modality.term()
+        {
+            universe.add(&self.formulas.terms, term, generation);
         }
         // These steps make no new world, and taking them now saves a round each.
         match view {

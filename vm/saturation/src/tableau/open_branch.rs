@@ -6,10 +6,10 @@ use mmlp_runtime::{IdMap, IdSet, deep};
 use super::knowledge::Knowledge;
 use super::nodes::{Graph, NodeId};
 use crate::attempt::term_model;
-use crate::logic::closure::{Closure, Edge};
+use crate::logic::accessibility::Accessibility;
 use crate::logic::formulas::{Formula, View};
-use crate::logic::frame::Modality;
-use crate::logic::tree::World;
+use crate::logic::modality::Modality;
+use crate::logic::tree::{Edge, World};
 use crate::models::Model;
 use crate::setting::Setting;
 use crate::work::Work;
@@ -25,7 +25,7 @@ pub struct Branch<'a> {
     /// Which worlds exist.
     live: Vec<bool>,
     /// Over the worlds in `closed`, which include the live ones.
-    pub closure: Closure<'a>,
+    pub closure: Accessibility<'a>,
     closed: Vec<bool>,
     /// Whether the live worlds are those of the round before.
     pub same_worlds: bool,
@@ -46,7 +46,7 @@ pub struct Branch<'a> {
 impl<'a> Branch<'a> {
     pub fn new(setting: &'a Setting<'a>, first_order: bool) -> Self {
         let (live, closed, facts, boxes, foralls, generators, truths, assumed) = Default::default();
-        let (closure, meter) = (Closure::new(&setting.frame, &setting.budget), setting.budget.meter());
+        let (closure, meter) = (Accessibility::new(&setting.frame, &setting.budget), setting.budget.meter());
         let (knowledge, same_worlds) = (first_order.then(Knowledge::default), false);
         Self {
             live,
@@ -134,7 +134,7 @@ impl<'a> Branch<'a> {
         if !self.same_worlds {
             self.close_worlds(graph)?;
             if !self.closure.rests_on(|world| self.is_live(world)) {
-                self.closure = Closure::new(&graph.setting.frame, &graph.setting.budget);
+                self.closure = Accessibility::new(&graph.setting.frame, &graph.setting.budget);
                 self.closed.clear();
                 self.close_worlds(graph)?;
             }

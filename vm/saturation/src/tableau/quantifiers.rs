@@ -11,10 +11,9 @@ use super::nodes::{Generation, Graph, NodeId};
 use super::open_branch::Branch;
 use super::rules::{self, Rule};
 use super::shortlist::{Candidate, Key, Shortlist, Veto};
-use crate::logic::closure::Edge;
 use crate::logic::formulas::{Formula, View};
 use crate::logic::terms::{SLOTS, Term};
-use crate::logic::tree::World;
+use crate::logic::tree::{Edge, World};
 use crate::proof::Choice;
 use crate::work::Work;
 
@@ -172,6 +171,7 @@ impl Quantifiers<'_> {
             for clause in &rule.clauses {
                 branch.meter.spend(4 + clause.literals.len() as u64)?;
                 let mut matcher = Matcher {
+                    context: &graph.formulas.context,
                     terms: &mut graph.formulas.terms,
                     universe,
                     knowledge,

@@ -7,7 +7,8 @@ use mmlp_runtime::deep;
 use mmlp_runtime::formula::Builtin;
 
 use crate::logic::formulas::{Formula, Formulas, View};
-use crate::logic::frame::{Frame, Modality};
+use crate::logic::frame::Frame;
+use crate::logic::modality::Modality;
 use crate::logic::terms::{Head, SLOTS, Term, Terms};
 use crate::work::Work;
 
@@ -89,7 +90,9 @@ pub fn rules(
                 prefix.push(formula);
                 pending.push((body, prefix, variables + 1));
             }
-            View::Box(_, body) if !formulas.is_literal(body) && has_room => {
+            View::Box(modality, body)
+                if formulas.is_fixed(modality) && !formulas.is_literal(body) && has_room =>
+            {
                 prefix.push(formula);
                 pending.push((body, prefix, variables));
             }
@@ -245,7 +248,11 @@ impl Reader<'_> {
         if !is_box && !properties.reflexive && clauses.iter().all(|clause| clause.elements.is_empty()) {
             clauses.push(Clause { opaque: true, ..Clause::default() });
         }
-        let separable = is_box || clauses.len() == 1;
+        if let Some(term) = modality.term() {
+            let slots = self.pattern(term).1;
+            clauses.iter_mut().for_each(|clause| clause.slots |= slots);
+        }
+        let separable = modality.term().is_none() && (is_box || clauses.len() == 1);
         for element in clauses.iter_mut().flat_map(|clause| &mut clause.elements) {
             let Some(inner) = element.wrapper else {
                 element.wrapper = Some(wrapper);

@@ -6,7 +6,7 @@ use mmlp_runtime::IdSet;
 use super::conjectures::{Conjectures, MOST_TARGETS};
 use crate::attempt::{Progress, Search};
 use crate::finder::{Finder, Finding};
-use crate::layers::{Layers, Logic};
+use crate::layers::{Layers, Strength};
 use crate::models::Model;
 use crate::models::domain::Reading;
 use crate::setting::Setting;
@@ -220,7 +220,7 @@ impl<'a> Job<'a> for Harvest<'a> {
 #[derive(Clone, Copy)]
 pub enum Method {
     Tableau(Order),
-    Layers(Logic),
+    Layers(Strength),
 }
 
 struct Attempt<'a> {
@@ -280,7 +280,7 @@ impl<'a> Prover<'a> {
         let answer = shared.conjectures.answer(position);
         let search: Box<dyn Search> = match self.method {
             Method::Tableau(order) => Box::new(Tableau::new(shared.setting, answer, order)?),
-            Method::Layers(logic) => Box::new(Layers::new(shared.setting, answer, logic)),
+            Method::Layers(strength) => Box::new(Layers::new(shared.setting, answer, strength)),
         };
         Ok(Some(Attempt { position, search, spent: 0 }))
     }

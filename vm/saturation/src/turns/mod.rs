@@ -10,7 +10,7 @@ use mmlp_runtime::budget::Exhausted;
 use self::conjectures::Conjectures;
 use self::jobs::{Harvest, Job, Method, Prover, Refuter, Shared, Survey, Turn};
 use crate::finder::readable;
-use crate::layers::Logic;
+use crate::layers::Strength;
 use crate::setting::Setting;
 use crate::tableau::{Order, Prices};
 use crate::work::{MILLISECOND, Steps, Work};
@@ -59,10 +59,12 @@ fn jobs<'a>(setting: &Setting, conjectures: &Conjectures) -> Vec<Entry<'a>> {
     } else if setting.has_modalities {
         add(3, prover(Method::Tableau(Order::Deep)));
         if !setting.frame.has_converse {
-            add(4, prover(Method::Layers(Logic::Whole)));
+            add(4, prover(Method::Layers(Strength::Whole)));
+        } else if setting.frame.modalities().any(|modality| setting.frame.is_clustered(modality)) {
+            add(2, prover(Method::Layers(Strength::Clustered)));
         }
         if setting.frame.productions.iter().any(|it| it.body.len() != 1) && !setting.frame.is_universal() {
-            add(1, prover(Method::Layers(Logic::Weakened)));
+            add(1, prover(Method::Layers(Strength::Weakened)));
         }
     }
     if !conjectures.is_exhaustive() {
