@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::builtin::{Builtin, Operator};
 use crate::clause::{Goal, PatternId, Symbol};
 use crate::name::Name;
+use crate::term::TermId;
 
 /// On entry to a procedure, register 0 holds the world and the next ones hold the arguments.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
@@ -26,9 +27,11 @@ pub enum Input {
     Register(Register),
     /// A ground pattern.
     Constant(PatternId),
+    /// A ground term of the source.
+    Term(TermId),
 }
 
-/// One argument of a structure.
+/// One argument of a structure. All the values are read before any first occurrence is written.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub enum Slot {
     Value(Input),
@@ -42,6 +45,15 @@ pub enum Key {
     Integer(i64),
     /// A symbol and its arity.
     Functor(Symbol, u16),
+}
+
+/// How a [`Branch`](Instruction::Branch) tells its three outcomes.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
+pub enum Test {
+    /// Both sides are integers, and the left is less, equal or greater.
+    Order,
+    /// The sides differ and are ground, with no parameter; they are identical; or they do not unify.
+    Identity,
 }
 
 #[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]
@@ -106,14 +118,16 @@ pub enum Instruction {
     Fail,
     /// Goes to the first label, and on backtracking to the others, which keep only the arguments.
     Try(Vec<Label>),
+    /// The cases are sorted by key.
     Switch {
         register: Register,
         cases: Vec<(Key, Label)>,
         other: Label,
         unbound: Label,
     },
-    /// Goes by whether `left` is less, equal or greater, or to the fourth label if either is no integer.
+    /// Goes by the test's outcome, or to the fourth label if it cannot tell at a glance.
     Branch {
+        test: Test,
         left: Input,
         right: Input,
         targets: [Label; 4],
@@ -130,6 +144,7 @@ pub enum Usage {
 pub enum Operand<'a> {
     Register(&'a mut Register, Usage),
     Constant(PatternId),
+    Term(TermId),
 }
 
 impl Input {
@@ -137,15 +152,20 @@ impl Input {
         match self {
             Self::Register(register) => Operand::Register(register, Usage::Read),
             Self::Constant(pattern) => Operand::Constant(*pattern),
+            Self::Term(term) => Operand::Term(*term),
         }
     }
 }
 
-impl Slot {
-    fn operand(&mut self) -> Operand<'_> {
-        match self {
-            Self::Value(input) => input.operand(),
-            Self::Fresh(register) => Operand::Register(register, Usage::Write),
+fn visit_slots(slots: &mut [Slot], mut visit: impl FnMut(Operand)) {
+    for slot in &mut *slots {
+        if let Slot::Value(input) = slot {
+            visit(input.operand());
+        }
+    }
+    for slot in slots {
+        if let Slot::Fresh(register) = slot {
+            visit(Operand::Register(register, Usage::Write));
         }
     }
 }
@@ -156,10 +176,10 @@ impl Instruction {
         match self {
             Self::Match { register, slots, .. } => {
                 visit(Operand::Register(register, Usage::Read));
-                slots.iter_mut().for_each(|slot| visit(slot.operand()));
+                visit_slots(slots, &mut visit);
             }
             Self::Build { target, slots, .. } => {
-                slots.iter_mut().for_each(|slot| visit(slot.operand()));
+                visit_slots(slots, &mut visit);
                 visit(Operand::Register(target, Usage::Write));
             }
             Self::Unify(left, right)

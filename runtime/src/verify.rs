@@ -235,6 +235,7 @@ impl Verifier<'_> {
         instruction.visit_operands(|operand| {
             verdict = verdict.and_then(|()| match operand {
                 Operand::Register(register, usage) => touch(state, *register, usage),
+                Operand::Term(id) => self.term(id),
                 Operand::Constant(id) => {
                     self.pattern(id)?;
                     require(self.program.unit.patterns.is_ground(id), "a constant has variables")

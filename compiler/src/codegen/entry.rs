@@ -1,58 +1,17 @@
 //! The straight-line code of one clause, entered at one literal.
 
 use mmlp_runtime::builtin::{Builtin, Operator};
-use mmlp_runtime::clause::{Access, Clause, Goal, Item, Literal, Pattern, PatternId, Patterns, Symbol};
+use mmlp_runtime::clause::{Access, Goal, Item, Pattern, PatternId, Patterns, Symbol};
 use mmlp_runtime::instruction::{Input, Instruction, Register, Slot};
 use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::{IdMap, IdSet, deep};
 
+use super::candidate::Candidate;
 use super::registers;
 
-/// A clause on its way through the selection code.
-#[derive(Clone)]
-pub struct Candidate<'a> {
-    /// Its position among the procedure's entries.
-    pub number: usize,
-    pub clause: &'a Clause,
-    /// The position of the literal entered; none for a start.
-    pub head: Option<usize>,
-    /// What remains to be unified with the goal.
-    pub equations: Vec<(Register, PatternId)>,
-    /// The positions of comparisons already known to hold.
-    pub settled: Vec<usize>,
-    pub specialised: bool,
-}
-
-impl<'a> Candidate<'a> {
-    pub fn new(number: usize, clause: &'a Clause, head: Option<usize>) -> Self {
-        let mut candidate =
-            Self { number, clause, head, equations: Vec::new(), settled: Vec::new(), specialised: false };
-        if let Some(literal) = candidate.head_literal() {
-            let patterns = std::iter::once(&literal.world).chain(&literal.arguments);
-            candidate.equations = (0..).map(Register).zip(patterns.copied()).collect();
-        }
-        candidate
-    }
-
-    pub fn head_literal(&self) -> Option<&'a Literal> {
-        self.clause.literals().find(|literal| Some(literal.0) == self.head).map(|literal| literal.1)
-    }
-
-    /// The subgoals in source order, except that a new start comes last. A rule that is entered in its body
-    /// refutes its head first, since the branch often closes that goal and binds the rest.
-    pub fn body(&self) -> Vec<&'a Item> {
-        let open = |position: &usize| Some(*position) != self.head && !self.settled.contains(position);
-        let mut body: Vec<_> =
-            (0..self.clause.items.len()).filter(open).map(|at| &self.clause.items[at]).collect();
-        let backward = self.head_literal().is_some_and(|head| !head.goal.positive);
-        body.sort_by_key(|item| match item {
-            Item::Literal(literal) if literal.goal.complement().denied_child().is_some() => 2,
-            Item::Literal(literal) if backward && literal.goal.positive => 0,
-            _ => 1,
-        });
-        body
-    }
-}
+/// A structure of the body is compared with so many of the head's, to this depth.
+const MOST_COMPARED: usize = 8;
+const ALIKE_DEPTH: u32 = 3;
 
 /// None if the clause does not fit the machine. Registers from `incoming` on are free.
 pub fn compile(
@@ -68,6 +27,7 @@ pub fn compile(
         code: Vec::new(),
         known: IdMap::default(),
         calculated: IdMap::default(),
+        matched: Vec::new(),
         next_value: incoming,
     };
     for item in body {
@@ -78,6 +38,7 @@ pub fn compile(
         }
     }
     writer.head(&candidate.equations);
+    writer.matched.extend(&candidate.opened);
     writer.accesses(&candidate.clause.accesses, candidate.head_literal().map(|literal| literal.world));
     for &record in &candidate.clause.trace {
         let record = writer.value(record);
@@ -101,6 +62,8 @@ struct Writer<'a> {
     code: Vec<Instruction>,
     known: IdMap<PatternId, Input>,
     calculated: IdMap<PatternId, Input>,
+    /// Structures that the head has found or made since the last call. The body need not build them again.
+    matched: Vec<(Register, PatternId)>,
     next_value: u32,
 }
 
@@ -149,17 +112,20 @@ impl Writer<'_> {
             match (input, self.available(pattern), &self.patterns[pattern]) {
                 (_, None, Pattern::Variable) => drop(self.known.insert(pattern, input)),
                 (Input::Register(register), None, Pattern::Apply { symbol, arguments, .. }) => {
-                    let (mut slots, start) = (Vec::new(), pending.len());
+                    let (mut slots, start, mut fresh) = (Vec::new(), pending.len(), IdSet::default());
                     for &argument in arguments {
-                        slots.push(match (self.available(argument), &self.patterns[argument]) {
-                            (None, Pattern::Apply { .. }) => {
-                                let value = self.new_value();
-                                pending.push((Input::Register(value), argument));
-                                Slot::Fresh(value)
-                            }
-                            _ => self.slot(argument),
-                        });
+                        let is_nested = matches!(self.patterns[argument], Pattern::Apply { .. })
+                            && self.available(argument).is_none();
+                        if is_nested || fresh.contains(&argument) {
+                            let value = self.new_value();
+                            pending.push((Input::Register(value), argument));
+                            slots.push(Slot::Fresh(value));
+                        } else {
+                            fresh.extend(self.is_new_variable(argument).then_some(argument));
+                            slots.push(self.slot(argument));
+                        }
                     }
+                    self.matched.push((register, pattern));
                     pending[start..].reverse();
                     self.code.push(Instruction::Match { register, symbol: *symbol, slots });
                     self.known.insert(pattern, input);
@@ -184,12 +150,21 @@ impl Writer<'_> {
         if let Some(input) = self.available(pattern) {
             return input;
         }
+        let mut recent = self.matched.iter().rev().take(MOST_COMPARED);
+        if let Some(same) = recent.find(|matched| are_alike(self.patterns, matched.1, pattern, ALIKE_DEPTH)) {
+            return Input::Register(same.0);
+        }
         let instruction = match &self.patterns[pattern] {
             Pattern::Apply { symbol, arguments, .. } => {
                 // From the right, so that a long list keeps few registers busy.
                 for &argument in arguments.iter().rev().filter(|&&id| self.patterns[id] != Pattern::Variable)
                 {
-                    deep(|| self.value(argument));
+                    let input = deep(|| self.value(argument));
+                    self.known.insert(argument, input);
+                }
+                let mut seen = IdSet::default();
+                for &repeated in arguments.iter().filter(|&&argument| !seen.insert(argument)) {
+                    self.value(repeated);
                 }
                 let slots = arguments.iter().map(|&argument| self.slot(argument)).collect();
                 Instruction::Build { target: self.first_occurrence(pattern), symbol: *symbol, slots }
@@ -251,6 +226,7 @@ impl Writer<'_> {
                     arguments,
                     saved: Vec::new(),
                 });
+                self.matched.clear();
             }
             Item::Builtin(Builtin::Same, left, right) => {
                 let swap = self.available(left).is_none()
@@ -270,6 +246,26 @@ impl Writer<'_> {
                 self.code.push(ask);
             }
         }
+    }
+}
+
+/// True only if the patterns are written the same.
+fn are_alike(patterns: &Patterns, left: PatternId, right: PatternId, depth: u32) -> bool {
+    match (&patterns[left], &patterns[right]) {
+        _ if left == right => true,
+        (Pattern::Ground(left), Pattern::Ground(right)) => left == right,
+        (
+            Pattern::Apply { symbol, arguments, .. },
+            Pattern::Apply { symbol: other, arguments: others, .. },
+        ) => {
+            depth > 0
+                && (symbol, arguments.len()) == (other, others.len())
+                && arguments
+                    .iter()
+                    .zip(others)
+                    .all(|(&left, &right)| are_alike(patterns, left, right, depth - 1))
+        }
+        _ => false,
     }
 }
 

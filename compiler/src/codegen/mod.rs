@@ -1,5 +1,6 @@
 //! Generates a procedure: the entries of all clauses at one goal, and the code that selects among them.
 
+mod candidate;
 mod entry;
 mod guards;
 mod ordering;
@@ -14,7 +15,7 @@ use mmlp_runtime::code::{Procedure, Reading, RowGroup, Unit};
 use mmlp_runtime::instruction::{Instruction, Label};
 use mmlp_runtime::syntax::Syntax;
 
-use self::entry::Candidate;
+use self::candidate::Candidate;
 pub use self::ordering::Order;
 use self::selection::Node;
 use crate::Failure;
@@ -59,7 +60,12 @@ pub struct Request<'a> {
 pub fn procedure(request: Request, budget: &Budget) -> Result<Procedure, Failure> {
     let Request { syntax, unit, goal, entries, rows, order, index } = request;
     let candidate = |(number, entry): (usize, &Entry)| {
-        Candidate::new(number, &unit.clauses[entry.clause as usize], entry.head.map(usize::from))
+        let mut candidate =
+            Candidate::new(number, &unit.clauses[entry.clause as usize], entry.head.map(usize::from));
+        if index && entries.len() > 1 {
+            candidate.absorb_equations(&unit.patterns);
+        }
+        candidate
     };
     let candidates: Vec<_> = entries.iter().enumerate().map(candidate).collect();
     let mut generator = Generator {
@@ -67,15 +73,14 @@ pub fn procedure(request: Request, budget: &Budget) -> Result<Procedure, Failure
         patterns: &unit.patterns,
         budget,
         order,
+        candidates: &candidates,
         arguments: u32::from(goal.arity) + 1,
         code: Vec::new(),
         general: vec![false; candidates.len() + 1],
         failure: None,
     };
-    let allowance = if index { 10 * candidates.len() + 400 } else { 0 };
-    let first_spare = generator.arguments;
-    let node =
-        Node { candidates: candidates.clone(), first_spare, allowance, switched: vec![], compared: vec![] };
+    let allowance = if index { Node::allowance(candidates.len()) } else { 0 };
+    let node = Node::first(candidates.clone(), generator.arguments, allowance);
     match (rows, entries) {
         ([], _) => drop(generator.select(node)),
         (_, []) => generator.code.push(Instruction::Rows),
@@ -84,7 +89,7 @@ pub fn procedure(request: Request, budget: &Budget) -> Result<Procedure, Failure
             generator.code[0] = Instruction::Try(vec![Label(1), generator.select(node)]);
         }
     }
-    let code = generator.finish(&candidates)?;
+    let code = generator.finish()?;
     Ok(summary::summarise(&unit.patterns, &candidates, goal, code, rows.to_vec()))
 }
 
@@ -93,6 +98,8 @@ struct Generator<'a> {
     patterns: &'a Patterns,
     budget: &'a Budget,
     order: Order<'a>,
+    /// Each clause in the form that assumes nothing.
+    candidates: &'a [Candidate<'a>],
     /// The world's register and the arguments'.
     arguments: u32,
     code: Vec<Instruction>,
@@ -149,11 +156,11 @@ impl Generator<'_> {
         label
     }
 
-    fn finish(mut self, candidates: &[Candidate]) -> Result<Vec<Instruction>, Failure> {
+    fn finish(mut self) -> Result<Vec<Instruction>, Failure> {
         let mut labels = Vec::new();
         for (number, needed) in std::mem::take(&mut self.general).into_iter().enumerate() {
             labels.push(self.here());
-            match candidates.get(number) {
+            match self.candidates.get(number) {
                 _ if !needed => {}
                 Some(candidate) => drop(self.write(candidate, self.arguments)),
                 None => self.code.push(Instruction::Fail),

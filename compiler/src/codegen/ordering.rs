@@ -3,7 +3,7 @@
 use mmlp_runtime::IdSet;
 use mmlp_runtime::clause::{Goal, Item, Literal, PatternId, Patterns};
 
-use super::entry::Candidate;
+use super::candidate::Candidate;
 
 #[derive(Clone, Copy)]
 pub enum Order<'a> {

@@ -5,7 +5,7 @@ use mmlp_runtime::code::{Procedure, RowGroup};
 use mmlp_runtime::formula::Builtin;
 use mmlp_runtime::instruction::Instruction;
 
-use super::entry::Candidate;
+use super::candidate::Candidate;
 
 /// The number of open patterns in the clause, counted up to `most`.
 pub fn size(patterns: &Patterns, clause: &Clause, most: usize) -> usize {

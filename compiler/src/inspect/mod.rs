@@ -8,7 +8,7 @@ use std::io::{self, Write};
 
 use mmlp_runtime::clause::{Goal, Pattern, PatternId, Predicate, Symbol};
 use mmlp_runtime::code::Procedure;
-use mmlp_runtime::instruction::{Input, Instruction, Key, Label, Slot};
+use mmlp_runtime::instruction::{Input, Instruction, Key, Label, Slot, Test};
 use mmlp_runtime::modality::ANY;
 use mmlp_runtime::name::Name;
 use mmlp_runtime::object::Object;
@@ -106,6 +106,7 @@ impl Listing<'_> {
         match input {
             Input::Register(register) => format!("R{}", register.0),
             Input::Constant(pattern) => self.constant(*pattern, 0),
+            Input::Term(term) => self.term(*term),
         }
     }
 
@@ -180,8 +181,12 @@ impl Listing<'_> {
                 let rest = [format!("other {}", label(other)), format!("unbound {}", label(unbound))];
                 ("switch", std::iter::once(register(*at)).chain(cases).chain(rest).collect())
             }
-            I::Branch { left, right, targets } => {
-                let targets = ["less", "equal", "greater", "unknown"].iter().zip(targets);
+            I::Branch { test, left, right, targets } => {
+                let outcomes = match test {
+                    Test::Order => ["less", "equal", "greater", "unknown"],
+                    Test::Identity => ["different", "same", "clashing", "unknown"],
+                };
+                let targets = outcomes.iter().zip(targets);
                 let targets = targets.map(|(outcome, target)| format!("{outcome} {}", label(target)));
                 ("branch", [input(left), input(right)].into_iter().chain(targets).collect())
             }

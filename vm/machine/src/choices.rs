@@ -17,6 +17,12 @@ pub struct Choice {
 }
 
 impl Choice {
+    /// Whether going back to it takes only [`restore`](Self::restore).
+    #[inline(always)]
+    pub fn is_simple(&self, store: &Store) -> bool {
+        self.heap_top >= store.old_top && store.long_walk.is_none()
+    }
+
     /// Undoes the changes made since, and brings back `LIVE` registers. The caller resets the heap's top.
     #[inline(always)]
     pub fn restore<const LIVE: usize>(&self, store: &mut Store, memory: Memory) {
@@ -31,6 +37,8 @@ pub struct Choices {
     /// The further registers of each choice point, in order.
     spilled: Vec<Cell>,
     pub made: u64,
+    /// Where the newest resumes.
+    pub alternative: Position,
     closing: Closing,
 }
 
@@ -56,7 +64,7 @@ impl Choices {
         if live > INLINE as u32 {
             self.spill(store, live);
         }
-        store.boundary = store.top;
+        (store.boundary, self.alternative) = (store.top, resume);
         self.made += 1;
     }
 
@@ -72,18 +80,11 @@ impl Choices {
         if self.stack.len() == self.stack.capacity() {
             return false;
         }
-        let registers =
-            std::array::from_fn(|number| if number < LIVE { memory.register(number) } else { Cell(0) });
-        let trail_length = store.trail.len() as u32;
-        self.stack.push(Choice {
-            resume,
-            heap_top,
-            trail_length,
-            live: LIVE as u32,
-            continuation,
-            registers,
-        });
-        store.boundary = heap_top;
+        let (trail_length, live, registers) = (store.trail.len() as u32, LIVE as u32, [Cell(0); INLINE]);
+        let choice =
+            self.stack.push_mut(Choice { resume, heap_top, trail_length, live, continuation, registers });
+        (0..LIVE).for_each(|number| choice.registers[number] = memory.register(number));
+        (store.boundary, self.alternative) = (heap_top, resume);
         self.made += 1;
         true
     }
@@ -98,7 +99,8 @@ impl Choices {
     pub fn restore(&mut self, store: &mut Store) -> Cell {
         let (choice, memory) = (self.newest(), store.memory);
         choice.restore::<INLINE>(store, memory);
-        store.top = choice.heap_top;
+        (store.top, store.boundary) = (choice.heap_top, choice.heap_top);
+        store.old_top = store.old_top.min(store.top);
         if choice.live > INLINE as u32 {
             let spilled = &self.spilled[self.spilled.len() + INLINE - choice.live as usize..];
             (INLINE..).zip(spilled).for_each(|(register, &cell)| memory.set_at(0, register, cell));
@@ -140,7 +142,7 @@ impl Choices {
     #[inline(always)]
     pub fn retarget(&mut self, resume: Position) {
         if let Some(choice) = self.stack.last_mut() {
-            choice.resume = resume;
+            (choice.resume, self.alternative) = (resume, resume);
         }
     }
 
@@ -149,7 +151,8 @@ impl Choices {
         if let Some(Choice { live, .. }) = self.stack.pop().filter(|choice| choice.live > INLINE as u32) {
             self.spilled.truncate(self.spilled.len() + INLINE - live as usize);
         }
-        store.boundary = self.newest().heap_top;
+        (store.boundary, self.alternative) =
+            (self.newest().heap_top.max(store.old_top), self.newest().resume);
     }
 
     pub fn cut(&mut self, store: &mut Store, height: usize) {

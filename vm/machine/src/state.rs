@@ -15,8 +15,8 @@ use super::tables::Tables;
 use mmlp_engine::answer::Answer;
 use mmlp_engine::{Board, Ending, Statistics};
 
-/// The heap may grow by this many words before a collection, however little is live.
-const NURSERY: usize = 1 << 17;
+/// The words that a short run may take without any collection.
+const FIRST_NURSERY: Address = 1 << 17;
 
 /// Why the interpreter has stopped.
 #[derive(Clone, Copy)]
@@ -67,7 +67,7 @@ pub struct Machine<'a> {
     pub round_costs: (u64, u64),
     pub depth_step: i64,
     pub heap_peak: Address,
-    collections: u64,
+    pub collections: u64,
 }
 
 impl<'a> Machine<'a> {
@@ -82,7 +82,7 @@ impl<'a> Machine<'a> {
         let mut machine = Self {
             continuation: Cell::NIL,
             fuel: 0,
-            heap_trigger: store.top + NURSERY as Address,
+            heap_trigger: store.top + FIRST_NURSERY,
             heap_peak: store.top,
             store,
             choices: Choices::default(),
@@ -121,32 +121,6 @@ impl<'a> Machine<'a> {
         machine.choices.push(&mut machine.store, fixed::EXHAUSTED, 1, Cell::NIL);
         machine.begin_round();
         Ok(machine)
-    }
-
-    pub fn collect(&mut self, live: u32) {
-        let (memory, stack) = (self.store.memory, self.choices.stack.iter_mut());
-        self.collections += 1;
-        self.store.tidy_trail(stack.map(|choice| (&mut choice.trail_length, choice.heap_top)));
-        let roots = (0..live).map(|register| memory.get(register)).chain([self.continuation]);
-        let Some(marks) = self.store.collect(roots.chain(self.choices.cells_mut().map(|cell| *cell))) else {
-            return;
-        };
-        (0..live).for_each(|register| memory.set(register, marks.cell(memory.get(register))));
-        self.choices.cells_mut().chain([&mut self.continuation]).for_each(|cell| *cell = marks.cell(*cell));
-        self.choices.stack.iter_mut().for_each(|choice| choice.heap_top = marks.address(choice.heap_top));
-
-        let store = &mut self.store;
-        let kept = (store.top - store.heap_start) as usize + self.choices.bytes() / 8 + 2 * store.trail.len();
-        let touched = (self.heap_peak - store.top) as usize;
-        let room = (touched + store.budget.memory_left() / 10)
-            .min(store.heap_limit.saturating_sub(store.top) as usize);
-        if room < kept / 8 + NURSERY / 8 {
-            store.stop(Ending::Exhausted(Exhausted::Memory));
-        }
-        self.heap_trigger = store.top + room.min(3 * kept + NURSERY) as Address;
-        if kept > NURSERY {
-            store.prefer_large_pages();
-        }
     }
 
     pub fn bytes(&self) -> usize {

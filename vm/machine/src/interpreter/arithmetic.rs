@@ -28,9 +28,19 @@ impl Sides {
         if left.are_integers(right) {
             return Some([left, right]);
         }
-        let (left, right) = (memory.resolve(left), memory.resolve(right));
-        left.are_integers(right).then_some([left, right])
+        Some([integer(memory, self.0, left)?, integer(memory, self.1, right)?])
     }
+}
+
+/// The integer that an operand's cell stands for. A register takes it in place of the variable, for the next use.
+#[inline(always)]
+fn integer(memory: Memory, operand: Address, cell: Cell) -> Option<Cell> {
+    if cell.is_integer() {
+        return Some(cell);
+    }
+    let value = Some(memory.resolve(cell)).filter(|value| value.is_integer())?;
+    memory.set(operand, value);
+    Some(value)
 }
 
 /// `RANK` is the operator's position in [`COMMON`], or past its end.

@@ -3,7 +3,7 @@
 use super::{Op, Run};
 use crate::code::Position;
 use crate::state::Machine;
-use crate::store::{Address, Cell, Memory};
+use crate::store::{Address, Cell, DISCARD, Memory};
 
 /// Up to this many values, a frame's ops are for exactly as many. Larger ones are padded.
 const EXACT_FRAME: usize = 6;
@@ -31,10 +31,12 @@ impl<const MOVES: usize> Op for Execute<MOVES> {
     }
 }
 
-/// Makes a frame, then calls. Any padding is written too, beyond the heap's top.
+/// Makes a variable if `fresh` is a register, then a frame, then calls. Any padding is written too, beyond the
+/// heap's top.
 #[derive(Clone, Copy)]
 pub struct Call<const SAVED: usize, const MOVES: usize> {
     pub header: Cell,
+    pub fresh: u16,
     pub saved: [u16; SAVED],
     pub execute: Execute<MOVES>,
 }
@@ -42,6 +44,9 @@ pub struct Call<const SAVED: usize, const MOVES: usize> {
 impl<const SAVED: usize, const MOVES: usize> Op for Call<SAVED, MOVES> {
     #[inline(always)]
     fn run(&self, mut run: Run) -> Position {
+        if self.fresh != DISCARD as u16 {
+            run.new_variable(self.fresh.into());
+        }
         save(run.machine, run.memory, run.top, self.header, self.saved.iter().map(|&from| from.into()));
         run.top += if SAVED <= EXACT_FRAME { 2 + SAVED as Address } else { 1 + self.header.arity() };
         self.execute.run(run)

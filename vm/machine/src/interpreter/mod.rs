@@ -6,12 +6,14 @@
 
 pub mod arithmetic;
 pub mod calls;
+mod collection;
 pub mod from_root;
 pub mod natives;
 pub mod selection;
 pub mod structures;
 pub mod unification;
 
+use self::calls::Proceed;
 use crate::code::{Position, fixed};
 use crate::state::{Machine, Pause};
 use crate::store::{Address, Cell, Cursor, Memory};
@@ -92,6 +94,16 @@ impl Run<'_, '_> {
         self.dispatch(cursor)
     }
 
+    /// For ops that often end a clause. A branch is cheaper than the jump to a handler.
+    #[inline(always)]
+    fn next_or_proceed(self) -> Position {
+        let proceed: Handler = Threaded::<Proceed>::fast;
+        if std::ptr::fn_addr_eq(*self.cursor.skip(self.words).read::<Handler>(), proceed) {
+            return Proceed.run(self);
+        }
+        self.next()
+    }
+
     #[inline(always)]
     fn jump(self, position: Position) -> Position {
         let cursor = self.memory.cursor(position);
@@ -101,8 +113,8 @@ impl Run<'_, '_> {
     /// The alternative itself restores the machine's state.
     #[inline(always)]
     fn fail(self) -> Position {
-        let resume = self.machine.choices.stack.last().map_or(fixed::EXHAUSTED, |choice| choice.resume);
-        self.jump(resume)
+        let alternative = self.machine.choices.alternative;
+        self.jump(alternative)
     }
 
     #[inline(always)]
@@ -110,11 +122,24 @@ impl Run<'_, '_> {
         if succeeded { self.next() } else { self.fail() }
     }
 
-    /// No register may have changed, and any binding made must be one that the slow path would make.
+    /// No register may have changed its meaning, and any binding made must be one that the slow path would make.
     #[inline(always)]
     fn slowly(self) -> Position {
         std::hint::cold_path();
         (self.slow)(self.cursor, self.memory, self.machine, self.top)
+    }
+
+    /// Has the op done again, once the trail has grown.
+    #[inline(always)]
+    fn with_more_room(self) -> Position {
+        #[cold]
+        #[inline(never)]
+        fn grow(cursor: Cursor, memory: Memory, machine: &mut Machine, top: Address) -> Position {
+            machine.store.top = top;
+            machine.store.trail.reserve(1);
+            memory.position(cursor)
+        }
+        grow(self.cursor, self.memory, self.machine, self.top)
     }
 
     /// Jumps, at a point where only the first `live` registers are in use.

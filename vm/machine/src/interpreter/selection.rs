@@ -58,14 +58,17 @@ pub struct Switch<const WIDTH: usize> {
     pub register: Address,
     pub other: Position,
     pub unbound: Position,
-    pub count: u32,
     pub cases: [Case<WIDTH>; MOST_CASES],
 }
 
 impl<const WIDTH: usize> Switch<WIDTH> {
+    /// Marks the cases that are not used.
+    pub const END: Cell = Cell::variable(0);
+
     #[inline(always)]
     fn case(&self, functor: Cell) -> Option<&Case<WIDTH>> {
-        self.cases.iter().take(self.count as usize).find(|case| case.functor == functor)
+        let mut cases = self.cases.iter().take_while(|case| case.functor != Self::END);
+        cases.find(|case| case.functor == functor)
     }
 }
 
@@ -86,7 +89,10 @@ impl<const WIDTH: usize> Op for Switch<WIDTH> {
         if term.is_variable() {
             return run.jump(self.unbound);
         }
-        run.jump(self.case(term).map_or(self.other, |case| case.target))
+        match self.case(term) {
+            Some(case) => run.jump(case.target),
+            None => run.jump(self.other),
+        }
     }
 
     fn visit_targets(&mut self, visit: impl FnMut(&mut Position)) {
@@ -138,11 +144,13 @@ impl<const LIVE: usize> Op for Retry<LIVE> {
     #[inline(always)]
     fn run(&self, mut run: Run) -> Position {
         let Machine { choices, store, continuation, .. } = run.machine;
-        let Some(choice) = choices.stack.last_mut().filter(|_| LIVE > 0 && store.long_walk.is_none()) else {
+        let Some(choice) = choices.stack.last_mut().filter(|choice| LIVE > 0 && choice.is_simple(store))
+        else {
             return run.slowly();
         };
         choice.restore::<LIVE>(store, run.memory);
         (run.top, *continuation, choice.resume) = (choice.heap_top, choice.continuation, self.alternative);
+        choices.alternative = self.alternative;
         run.machine.charge(1);
         run.jump(self.target)
     }
@@ -167,11 +175,13 @@ impl<const LIVE: usize> Op for Trust<LIVE> {
     #[inline(always)]
     fn run(&self, mut run: Run) -> Position {
         let Machine { choices, store, continuation, .. } = run.machine;
-        let ([.., older, choice], true) = (&choices.stack[..], LIVE > 0 && store.long_walk.is_none()) else {
+        let [.., older, choice] = &choices.stack[..] else { return run.slowly() };
+        if LIVE == 0 || !choice.is_simple(store) {
             return run.slowly();
-        };
+        }
         choice.restore::<LIVE>(store, run.memory);
-        (run.top, *continuation, store.boundary) = (choice.heap_top, choice.continuation, older.heap_top);
+        (run.top, *continuation) = (choice.heap_top, choice.continuation);
+        (store.boundary, choices.alternative) = (older.heap_top.max(store.old_top), older.resume);
         choices.stack.pop();
         run.jump(self.0)
     }

@@ -6,130 +6,126 @@ use crate::code::Position;
 use crate::state::Machine;
 use crate::store::{Address, Cell, Kind, Memory};
 
-/// A structure's argument: where its value is, or for a first occurrence the register that takes it.
-#[derive(Clone, Copy)]
-pub struct Argument {
-    pub address: Address,
-    pub fresh: bool,
-}
+/// An argument's rank in its structure, and the address of its value or of the register that takes it.
+pub type Argument = (u32, Address);
 
 /// A functor with its arguments.
 pub trait Template: Copy {
-    /// Whether a fast path may use all the values first, and then write the fresh registers.
-    const IS_SMALL: bool;
-
     /// None for a list cell.
     fn header(&self) -> Option<Cell>;
 
-    fn arguments(&self, memory: Memory) -> impl Iterator<Item = Argument>;
+    fn arity(&self) -> u32;
+
+    fn values(&self, memory: Memory) -> impl Iterator<Item = Argument>;
+
+    /// The first occurrences.
+    fn fresh(&self, memory: Memory) -> impl Iterator<Item = Argument>;
 }
 
-/// `FRESH` has a bit for each first occurrence. No value is one of them.
+/// `FRESH` has a bit for each first occurrence. A list cell has no use for the header.
 #[derive(Clone, Copy)]
-pub struct Small<const ARITY: usize, const FRESH: u8> {
+pub struct Small<const IS_LIST: bool, const ARITY: usize, const FRESH: u8> {
     pub header: Cell,
     pub addresses: [Address; ARITY],
 }
 
-#[derive(Clone, Copy)]
-pub struct List<const FRESH: u8>(pub [Address; 2]);
+impl<const IS_LIST: bool, const ARITY: usize, const FRESH: u8> Small<IS_LIST, ARITY, FRESH> {
+    #[inline(always)]
+    fn marked(&self, bits: u8) -> impl Iterator<Item = Argument> {
+        (0..ARITY).filter(move |rank| bits >> rank & 1 == 1).map(|rank| (rank as u32, self.addresses[rank]))
+    }
+}
+
+impl<const IS_LIST: bool, const ARITY: usize, const FRESH: u8> Template for Small<IS_LIST, ARITY, FRESH> {
+    #[inline(always)]
+    fn header(&self) -> Option<Cell> {
+        (!IS_LIST).then_some(self.header)
+    }
+
+    #[inline(always)]
+    fn arity(&self) -> u32 {
+        ARITY as u32
+    }
+
+    #[inline(always)]
+    fn values(&self, _: Memory) -> impl Iterator<Item = Argument> {
+        self.marked(!FRESH)
+    }
+
+    #[inline(always)]
+    fn fresh(&self, _: Memory) -> impl Iterator<Item = Argument> {
+        self.marked(FRESH)
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Wide {
     pub header: Cell,
-    pub arguments: Span,
+    pub values: Span,
+    pub fresh: Span,
 }
 
-#[inline(always)]
-fn marked<const ARITY: usize>(addresses: &[Address; ARITY], fresh: u8) -> impl Iterator<Item = Argument> {
-    (0..ARITY).map(move |rank| Argument { address: addresses[rank], fresh: fresh >> rank & 1 == 1 })
-}
-
-impl<const ARITY: usize, const FRESH: u8> Template for Small<ARITY, FRESH> {
-    const IS_SMALL: bool = true;
-
+impl Template for Wide {
     #[inline(always)]
     fn header(&self) -> Option<Cell> {
         Some(self.header)
     }
 
     #[inline(always)]
-    fn arguments(&self, _: Memory) -> impl Iterator<Item = Argument> {
-        marked(&self.addresses, FRESH)
+    fn arity(&self) -> u32 {
+        self.header.arity()
+    }
+
+    #[inline(always)]
+    fn values(&self, memory: Memory) -> impl Iterator<Item = Argument> {
+        self.values.read(memory).iter().copied()
+    }
+
+    #[inline(always)]
+    fn fresh(&self, memory: Memory) -> impl Iterator<Item = Argument> {
+        self.fresh.read(memory).iter().copied()
     }
 }
 
-impl<const FRESH: u8> Template for List<FRESH> {
-    const IS_SMALL: bool = true;
-
-    #[inline(always)]
-    fn header(&self) -> Option<Cell> {
-        None
-    }
-
-    #[inline(always)]
-    fn arguments(&self, _: Memory) -> impl Iterator<Item = Argument> {
-        marked(&self.0, FRESH)
-    }
-}
-
-impl Template for Wide {
-    const IS_SMALL: bool = false;
-
-    #[inline(always)]
-    fn header(&self) -> Option<Cell> {
-        Some(self.header).filter(|&header| header != Cell::CONS)
-    }
-
-    #[inline(always)]
-    fn arguments(&self, memory: Memory) -> impl Iterator<Item = Argument> {
-        self.arguments.read(memory).iter().copied()
-    }
-}
-
-/// A structure written above the heap's top.
+/// A structure whose values have been written above the heap's top.
 struct Draft {
     term: Cell,
     first: Address,
-    end: Address,
     /// Whether the variable that is to take it might occur in it.
     suspect: bool,
 }
 
 impl Draft {
-    /// A small template's fresh registers are left as they are.
     #[inline(always)]
-    fn new<T: Template>(template: &T, memory: Memory, top: Address, variable: Cell) -> Self {
+    fn new(template: &impl Template, memory: Memory, top: Address, variable: Cell) -> Self {
         let first = top + Address::from(template.header().is_some());
         template.header().inspect(|&header| memory.set(top, header));
-        let (mut count, mut contents, mut suspect) = (0, 0, false);
-        for Argument { address, fresh } in template.arguments(memory) {
-            let cell = if fresh { Cell::variable(first + count) } else { memory.load(address) };
-            if fresh && !T::IS_SMALL {
-                memory.set(address, cell);
-            }
-            suspect |= !fresh && (cell.is_open_compound() || cell == variable);
-            memory.set_at(first, count as usize, cell);
-            (count, contents) = (count + 1, contents | cell.0);
-        }
-        Self {
-            term: Cell::compound(template.header().is_none(), top, contents),
-            first,
-            end: first + count,
-            suspect,
-        }
+        let (mut contents, mut suspect) =
+            (template.fresh(memory).next().map_or(0, |_| Cell::variable(0).0), false);
+        template.values(memory).for_each(|(rank, address)| {
+            let cell = memory.load(address);
+            memory.set_at(first, rank as usize, cell);
+            suspect |= cell.is_open_compound() | (cell == variable);
+            contents |= cell.0;
+        });
+        Self { term: Cell::compound(template.header().is_none(), top, contents), first, suspect }
     }
 
-    /// Gives the heap's new top.
+    /// Makes the new variables, and gives the heap's new top.
     #[inline(always)]
-    fn keep<T: Template>(&self, template: &T, memory: Memory) -> Address {
-        for (rank, argument) in template.arguments(memory).enumerate() {
-            if argument.fresh && T::IS_SMALL {
-                memory.set(argument.address, Cell::variable(self.first + rank as Address));
-            }
-        }
-        self.end
+    fn keep(&self, template: &impl Template, memory: Memory) -> Address {
+        template.fresh(memory).for_each(|(rank, register)| {
+            let variable = Cell::variable(self.first + rank);
+            memory.set_at(self.first, rank as usize, variable);
+            memory.set(register, variable);
+        });
+        self.first + template.arity()
     }
+}
+
+#[inline(always)]
+fn load_fresh(template: &impl Template, memory: Memory, first: Address) {
+    template.fresh(memory).for_each(|(rank, register)| memory.set(register, memory.at(first, rank as usize)));
 }
 
 /// Puts a new structure in a register.
@@ -153,23 +149,12 @@ pub struct Write<T>(pub Address, pub T);
 impl<T: Template> Op for Write<T> {
     #[inline(always)]
     fn run(&self, mut run: Run) -> Position {
-        if !T::IS_SMALL {
-            return run.slowly();
-        }
         let draft = Draft::new(&self.1, run.memory, run.top, Cell::NIL);
         if !run.assign(run.memory.get(self.0), draft.term) {
-            return run.slowly();
+            return run.with_more_room();
         }
         run.top = draft.keep(&self.1, run.memory);
-        run.next()
-    }
-
-    fn slowly(self, Machine { store, .. }: &mut Machine, next: Position) -> Position {
-        let variable = store.memory.get(self.0);
-        let draft = Draft::new(&self.1, store.memory, store.top, Cell::NIL);
-        store.top = draft.keep(&self.1, store.memory);
-        store.assign(variable.address(), draft.term);
-        next
+        run.next_or_proceed()
     }
 }
 
@@ -181,20 +166,14 @@ impl<T: Template> Match<T> {
     #[inline(always)]
     fn read(&self, mut run: Run, first: Address) -> Position {
         let memory = run.memory;
-        for (rank, argument) in self.1.arguments(memory).enumerate() {
-            if !argument.fresh {
-                match run.unify(memory.at(first, rank), memory.get(argument.address)) {
-                    Some(true) => {}
-                    Some(false) => return run.fail(),
-                    None => return run.slowly(),
-                }
+        for (rank, address) in self.1.values(memory) {
+            match run.unify(memory.at(first, rank as usize), memory.get(address)) {
+                Some(true) => {}
+                Some(false) => return run.fail(),
+                None => return run.slowly(),
             }
         }
-        for (rank, argument) in self.1.arguments(memory).enumerate() {
-            if argument.fresh {
-                memory.set(argument.address, memory.at(first, rank));
-            }
-        }
+        load_fresh(&self.1, memory, first);
         run.next()
     }
 }
@@ -202,9 +181,6 @@ impl<T: Template> Match<T> {
 impl<T: Template> Op for Match<T> {
     #[inline(always)]
     fn run(&self, mut run: Run) -> Position {
-        if !T::IS_SMALL {
-            return run.slowly();
-        }
         let (memory, term) = (run.memory, run.memory.load(self.0));
         match self.1.header() {
             None if term.is_list() => return self.read(run, term.address()),
@@ -226,26 +202,22 @@ impl<T: Template> Op for Match<T> {
         run.next()
     }
 
+    #[inline(always)]
     fn slowly(self, machine: &mut Machine, next: Position) -> Position {
         let (memory, term) = (machine.store.memory, machine.store.memory.load(self.0));
         if term.is_variable() {
             let draft = Draft::new(&self.1, memory, machine.store.top, term);
             machine.store.top = draft.keep(&self.1, memory);
-            if term.is_plain_variable() && !draft.suspect {
-                machine.store.assign(term.address(), draft.term);
-                return next;
-            }
             return next_if(machine.bind(term, draft.term), next);
         }
         let functor = machine.store.plain_header(machine.store.functor(term));
         let first = term.address() + Address::from(term.is_structure());
-        let matched = functor == self.1.header().unwrap_or(Cell::CONS)
-            && self.1.arguments(memory).enumerate().all(|(rank, Argument { address, fresh })| {
-                if fresh {
-                    memory.set(address, memory.at(first, rank));
-                }
-                fresh || machine.unify(memory.at(first, rank), memory.get(address))
-            });
-        next_if(matched, next)
+        let unifies =
+            |(rank, address): Argument| machine.unify(memory.at(first, rank as usize), memory.get(address));
+        if functor != self.1.header().unwrap_or(Cell::CONS) || !self.1.values(memory).all(unifies) {
+            return next_if(false, next);
+        }
+        load_fresh(&self.1, memory, first);
+        next
     }
 }

@@ -3,10 +3,18 @@
 use super::{Op, Run, next_if};
 use crate::code::Position;
 use crate::state::Machine;
-use crate::store::{Address, Cell};
+use crate::store::{Address, Cell, Kind};
 
 impl Run<'_, '_> {
-    /// False if the slow path must do it.
+    #[inline(always)]
+    pub(super) fn new_variable(&mut self, register: Address) {
+        let variable = Cell::variable(self.top);
+        self.memory.set(self.top, variable);
+        self.memory.set(register, variable);
+        self.top += 1;
+    }
+
+    /// False if the trail has no room.
     #[inline(always)]
     pub(super) fn assign(&mut self, variable: Cell, term: Cell) -> bool {
         self.machine.store.assign_quickly(self.memory, variable, term)
@@ -23,9 +31,7 @@ impl Run<'_, '_> {
             (true, true) => (left.max(right), left.min(right)),
             (true, false) if !right.is_open() => (left, right),
             (false, true) if !left.is_open() => (right, left),
-            (false, false) if !left.is_variable() && !right.is_variable() => {
-                return (!left.is_compound() || (left.0 ^ right.0) & 3 != 0).then_some(false);
-            }
+            (false, false) => return left.clashes(right).then_some(false),
             _ => return None,
         };
         self.assign(variable, term).then_some(true)
@@ -38,10 +44,7 @@ pub struct NewVariable(pub Address);
 impl Op for NewVariable {
     #[inline(always)]
     fn run(&self, mut run: Run) -> Position {
-        let variable = Cell::variable(run.top);
-        run.memory.set(run.top, variable);
-        run.memory.set(self.0, variable);
-        run.top += 1;
+        run.new_variable(self.0);
         run.next()
     }
 }
@@ -53,7 +56,8 @@ impl Op for Unify {
     #[inline(always)]
     fn run(&self, mut run: Run) -> Position {
         match run.unify(run.memory.get(self.0), run.memory.get(self.1)) {
-            Some(unified) => run.next_if(unified),
+            Some(true) => run.next_or_proceed(),
+            Some(false) => run.fail(),
             None => run.slowly(),
         }
     }
@@ -93,22 +97,14 @@ pub struct Bind {
 impl Op for Bind {
     #[inline(always)]
     fn run(&self, mut run: Run) -> Position {
-        if run.assign(run.memory.get(self.variable), run.memory.load(self.value)) {
-            run.next()
-        } else {
-            run.slowly()
-        }
-    }
-
-    fn slowly(self, machine: &mut Machine, next: Position) -> Position {
-        let memory = machine.store.memory;
-        machine.store.assign(memory.get(self.variable).address(), memory.load(self.value));
-        next
+        let (variable, value) = (run.memory.get(self.variable), run.memory.load(self.value));
+        if run.assign(variable, value) { run.next_or_proceed() } else { run.with_more_room() }
     }
 }
 
+/// Asks `\=`. The flag says whether the query has parameters, so that a closed term may hold one.
 #[derive(Clone, Copy)]
-pub struct Different(pub Address, pub Address);
+pub struct Different(pub Address, pub Address, pub bool);
 
 impl Op for Different {
     #[inline(always)]
@@ -118,8 +114,77 @@ impl Op for Different {
     }
 
     fn slowly(self, machine: &mut Machine, next: Position) -> Position {
-        let memory = machine.store.memory;
+        let [left, right] = [self.0, self.1].map(|address| machine.store.memory.load(address));
         machine.charge(2);
-        next_if(machine.ask_different(memory.load(self.0), memory.load(self.1)), next)
+        if !self.2 && !left.is_open() && !right.is_open() {
+            return next_if(!machine.store.identical(left, right), next);
+        }
+        next_if(machine.ask_different(left, right), next)
+    }
+}
+
+/// Goes by [`Test::Identity`](mmlp_runtime::instruction::Test), looking no deeper than the arguments.
+#[derive(Clone, Copy)]
+pub struct Distinguish {
+    pub sides: [Address; 2],
+    /// Whether the query has parameters, so that a closed term may hold one.
+    pub has_parameters: bool,
+    pub different: Position,
+    pub same: Position,
+    pub clashing: Position,
+    pub unknown: Position,
+}
+
+impl Distinguish {
+    #[inline(always)]
+    fn apart(&self, run: Run, left: Cell, right: Cell) -> Position {
+        let is_ground = !left.is_open() && !right.is_open() && !self.has_parameters;
+        if is_ground { run.jump(self.different) } else { run.jump(self.clashing) }
+    }
+}
+
+impl Op for Distinguish {
+    #[inline(always)]
+    fn run(&self, run: Run) -> Position {
+        let memory = run.memory;
+        let (left, right) = (memory.load(self.sides[0]), memory.load(self.sides[1]));
+        if left == right {
+            return run.jump(self.same);
+        }
+        if !left.has_address() && !right.has_address() {
+            return run.jump(self.different);
+        }
+        if left.is_variable() || right.is_variable() {
+            return run.jump(self.unknown);
+        }
+        if left.clashes(right) {
+            return self.apart(run, left, right);
+        }
+        let mut offsets = 0..2;
+        if left.is_structure() {
+            let (header, other) = (memory.get(left.address()), memory.get(right.address()));
+            if header.is(Kind::Shaped) || other.is(Kind::Shaped) {
+                return run.jump(self.unknown);
+            }
+            if header != other {
+                return self.apart(run, left, right);
+            }
+            offsets = 1..1 + header.arity() as usize;
+        }
+        let mut same = true;
+        for offset in offsets {
+            let [first, second] = [left, right].map(|term| memory.resolve(memory.at(term.address(), offset)));
+            if first != second && first.clashes(second) {
+                return self.apart(run, left, right);
+            }
+            same &= first == second;
+        }
+        if same { run.jump(self.same) } else { run.jump(self.unknown) }
+    }
+
+    fn visit_targets(&mut self, visit: impl FnMut(&mut Position)) {
+        [&mut self.different, &mut self.same, &mut self.clashing, &mut self.unknown]
+            .into_iter()
+            .for_each(visit);
     }
 }

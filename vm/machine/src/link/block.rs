@@ -3,20 +3,20 @@
 use mmlp_engine::Ending;
 use mmlp_runtime::budget::Exhausted;
 use mmlp_runtime::builtin::Operator;
-use mmlp_runtime::clause::{Goal, PatternId, Symbol};
+use mmlp_runtime::clause::{Goal, PatternId};
 use mmlp_runtime::formula::Builtin;
-use mmlp_runtime::instruction::{Input, Instruction, Register, Slot};
+use mmlp_runtime::instruction::{Input, Instruction, Register, Test};
 
+use super::calls::Frame;
 use super::live;
 use super::moves::Move;
 use super::structures::Mode;
-use crate::code::{Destination, Native, Part, Place, Position, Unshared, fixed, functor};
+use crate::code::{Destination, Native, Part, Place, Position, Unshared, fixed};
 use crate::interpreter::arithmetic::{Branch, COMMON, Calculate, Compare, Evaluate, Sides};
 use crate::interpreter::calls::Proceed;
 use crate::interpreter::from_root::FromRoot;
 use crate::interpreter::selection::Fail;
-use crate::interpreter::structures::Argument;
-use crate::interpreter::unification::{Bind, Different, NewVariable, Unify, UnifyAtomic};
+use crate::interpreter::unification::{Bind, Different, Distinguish, NewVariable, Unify, UnifyAtomic};
 use crate::state::Machine;
 use crate::store::{Address, Cell, DISCARD};
 
@@ -26,7 +26,7 @@ const OVERHEAD: usize = 8;
 impl Machine<'_> {
     pub(super) fn link_block(&mut self, mut place: Place) -> Position {
         let (part, start) = (self.part(place), self.here());
-        let (code, mut words) = (&part.procedure.code, 0);
+        let (code, mut words, mut fresh) = (&part.procedure.code, 0, None);
         loop {
             let (instruction, rest) = (&code[place.label.0 as usize], &code[place.label.0 as usize + 1..]);
             words += OVERHEAD
@@ -45,6 +45,22 @@ impl Machine<'_> {
                 (&Instruction::Switch { register, unbound, .. }, _) if place.unshared.contains(register) => {
                     place.label = unbound;
                     continue;
+                }
+                (&Instruction::Branch { test: Test::Identity, left, right, targets }, _)
+                    if left != right && [left, right].iter().any(|&side| place.unshared.holds(side)) =>
+                {
+                    place.label = targets[3];
+                    continue;
+                }
+                (&Instruction::NewVariable(register), Some(Instruction::Call { .. })) => {
+                    fresh = Some(register.0)
+                }
+                (&Instruction::Call { goal, ref arguments, ref saved }, _) => {
+                    let kept =
+                        saved.iter().filter(|pair| self.plan.changes_world || pair.1 != Register::WORLD);
+                    let saved: Vec<Move> = kept.map(|(from, to)| (to.0, from.0)).collect();
+                    let frame = Frame { saved: &saved, fresh: fresh.take() };
+                    self.link_goal(&part, place.unshared, goal, arguments, Some(frame));
                 }
                 (&Instruction::Arithmetic { operator, target, left, right }, next) => {
                     let sides = self.sides(&part, left, right);
@@ -86,10 +102,10 @@ impl Machine<'_> {
         match *instruction {
             Instruction::Match { register, symbol, ref slots } => {
                 let mode = if unshared.takes(register, slots) { Mode::Write } else { Mode::Match };
-                self.link_slots(part, mode, register, symbol, slots);
+                self.link_structure(part, mode, register, symbol, slots);
             }
             Instruction::Build { target, symbol, ref slots } => {
-                self.link_slots(part, Mode::Build, target, symbol, slots)
+                self.link_structure(part, Mode::Build, target, symbol, slots)
             }
             Instruction::Unify(left, right) | Instruction::Ask(Builtin::Same, left, right) => {
                 self.link_unification(part, unshared, left, right);
@@ -102,11 +118,6 @@ impl Machine<'_> {
             Instruction::Ask(builtin, left, right) => {
                 let sides = self.sides(part, left, right);
                 self.link_builtin(builtin, sides);
-            }
-            Instruction::Call { goal, ref arguments, ref saved } => {
-                let kept = saved.iter().filter(|pair| self.plan.changes_world || pair.1 != Register::WORLD);
-                let saved: Vec<Move> = kept.map(|(from, to)| (to.0, from.0)).collect();
-                self.link_goal(part, unshared, goal, arguments, Some(&saved));
             }
             Instruction::Execute { goal, ref arguments } => {
                 self.link_goal(part, unshared, goal, arguments, None)
@@ -123,10 +134,17 @@ impl Machine<'_> {
             Instruction::Switch { register, ref cases, other, unbound } => {
                 self.link_switch(place, register, cases, [other, unbound]);
             }
-            Instruction::Branch { left, right, targets } => {
+            Instruction::Branch { test, left, right, targets } => {
                 let sides = self.sides(part, left, right);
                 let targets = targets.map(|label| self.target_at(Place { label, ..place }));
-                self.emit(Branch { sides, targets });
+                let ([different, same, clashing, unknown], has_parameters) = (targets, self.has_parameters());
+                match test {
+                    Test::Order => self.emit(Branch { sides, targets }),
+                    Test::Identity => {
+                        let sides = [sides.0, sides.1];
+                        self.emit(Distinguish { sides, has_parameters, different, same, clashing, unknown })
+                    }
+                };
             }
             _ => _ = self.as_native(part, instruction).map(|native| self.emit(native)),
         }
@@ -153,27 +171,24 @@ impl Machine<'_> {
     pub(super) fn operand(&mut self, part: &Part, input: Input) -> Address {
         match input {
             Input::Register(register) => register.0,
+            Input::Term(term) => {
+                let cell = self.code.constants.term(&mut self.store, &self.plan.problem.query.syntax, term);
+                self.store.constant(cell)
+            }
             Input::Constant(id) => self.code.constants.address(&mut self.store, &self.plan, part.origin, id),
         }
+    }
+
+    fn has_parameters(&self) -> bool {
+        self.plan.has_parameters || !self.plan.problem.query.rigid.is_empty()
     }
 
     fn sides(&mut self, part: &Part, left: Input, right: Input) -> Sides {
         Sides(self.operand(part, left), self.operand(part, right))
     }
 
-    fn link_slots(&mut self, part: &Part, mode: Mode, register: Register, symbol: Symbol, slots: &[Slot]) {
-        let argument = |slot: &Slot| match *slot {
-            Slot::Value(input) => Argument { address: self.operand(part, input), fresh: false },
-            Slot::Fresh(register) => Argument { address: register.0, fresh: true },
-        };
-        let arguments: Vec<_> = slots.iter().map(argument).collect();
-        self.link_structure(mode, register.0, functor(symbol, slots.len()), &arguments);
-    }
-
     fn link_unification(&mut self, part: &Part, unshared: Unshared, left: Input, right: Input) {
-        let is_unshared = |input| {
-            left != right && matches!(input, Input::Register(register) if unshared.contains(register))
-        };
+        let is_unshared = |input| left != right && unshared.holds(input);
         let Sides(first, second) = self.sides(part, left, right);
         let constant = matches!(right, Input::Constant(_)).then(|| self.store.memory.get(second));
         match constant.filter(|cell| !cell.has_address()) {
@@ -197,7 +212,9 @@ impl Machine<'_> {
             Some([false, false, true]) => self.emit(Compare::<0b100>(builtin, sides)),
             Some([true, false, true]) => self.emit(Compare::<0b101>(builtin, sides)),
             Some([false, true, true]) => self.emit(Compare::<0b110>(builtin, sides)),
-            _ if builtin == Builtin::Different => self.emit(Different(sides.0, sides.1)),
+            _ if builtin == Builtin::Different => {
+                self.emit(Different(sides.0, sides.1, self.has_parameters()))
+            }
             _ => self.emit(Native::Ask(builtin, sides.0, sides.1)),
         };
     }
@@ -208,7 +225,7 @@ impl Machine<'_> {
         unshared: Unshared,
         goal: Goal,
         arguments: &[Input],
-        saved: Option<&[Move]>,
+        frame: Option<Frame>,
     ) {
         let passed = (0..).zip(arguments).skip(usize::from(!self.plan.changes_world));
         let moves: Vec<Move> = passed.map(|(to, &input)| (to, self.operand(part, input))).collect();
@@ -219,7 +236,7 @@ impl Machine<'_> {
             if goal == Goal::REACH { Some(Destination::Reach) } else { entry },
             live(goal),
             &moves,
-            saved,
+            frame,
         );
     }
 }

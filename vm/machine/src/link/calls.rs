@@ -4,6 +4,7 @@ use super::moves::{Move, sequence};
 use crate::code::{Destination, Position};
 use crate::interpreter::calls::{Call, Execute, Resume, WideCall, WideResume};
 use crate::interpreter::selection::Fail;
+use crate::interpreter::unification::NewVariable;
 use crate::interpreter::{Op, Threaded};
 use crate::state::Machine;
 use crate::store::{Address, Cell, DISCARD, Kind};
@@ -11,6 +12,16 @@ use crate::store::{Address, Cell, DISCARD, Kind};
 /// The registers, then as many that nobody reads as make up the length.
 pub fn padded<const N: usize>(registers: &[Address]) -> [u16; N] {
     std::array::from_fn(|rank| registers.get(rank).copied().unwrap_or(DISCARD) as u16)
+}
+
+/// The most values and moves of a call that has an op of its own size.
+const MOST_SAVED: usize = 12;
+const MOST_MOVES: usize = 6;
+
+/// What a call that is not the last keeps, and the register of a variable that is made just before it.
+pub struct Frame<'a> {
+    pub saved: &'a [Move],
+    pub fresh: Option<Address>,
 }
 
 /// What every form of a call is made from.
@@ -30,27 +41,32 @@ impl Operands {
 }
 
 impl Machine<'_> {
-    /// With no destination, the call fails. A last call saves nothing.
+    /// With no destination, the call fails. A last call has no frame.
     pub(super) fn link_call(
         &mut self,
         destination: Option<Destination>,
         live: u16,
         arguments: &[Move],
-        saved: Option<&[Move]>,
+        frame: Option<Frame>,
     ) {
         let Some(destination) = destination else {
             self.emit(Fail);
             return;
         };
-        let (to, from) = sequence(arguments).into_iter().unzip();
+        let (to, from): (Vec<_>, _) = sequence(arguments).into_iter().unzip();
+        if let Some(Frame { saved, fresh: Some(fresh) }) = frame
+            && (saved.len() > MOST_SAVED || to.len() > MOST_MOVES)
+        {
+            self.emit(NewVariable(fresh));
+        }
         let call = Operands { entry: self.target(destination), live, to, from };
-        let Some(saved) = saved else {
+        let Some(Frame { saved, fresh }) = frame else {
             with_size!(call.to.len(), [0, 1, 2, 3, 4, 5, 6, 8], MOVES => self.emit(call.execute::<MOVES>()), self.wide_call(&call, None));
             return;
         };
         let (to, from): (Vec<_>, Vec<_>) = saved.iter().copied().unzip();
         with_size!(saved.len(), [0, 1, 2, 3, 4, 5, 6, 8, 12], SAVED => {
-            self.call_saving::<SAVED>(&call, &from);
+            self.call_saving::<SAVED>(&call, &from, fresh.unwrap_or(DISCARD) as u16);
             self.emit(Resume::<SAVED>(padded(&to)))
         }, {
             self.wide_call(&call, Some(&from));
@@ -64,10 +80,15 @@ impl Machine<'_> {
         Cell::header(Kind::Frame, self.here() + Threaded::<T>::WORDS, saved.len() + 1)
     }
 
-    fn call_saving<const SAVED: usize>(&mut self, call: &Operands, saved: &[Address]) -> Position {
+    fn call_saving<const SAVED: usize>(
+        &mut self,
+        call: &Operands,
+        saved: &[Address],
+        fresh: u16,
+    ) -> Position {
         with_size!(call.to.len(), [0, 1, 2, 3, 4, 6], MOVES => {
             let header = self.frame_header::<Call<SAVED, MOVES>>(saved);
-            self.emit(Call::<SAVED, MOVES> { header, saved: padded(saved), execute: call.execute() })
+            self.emit(Call::<SAVED, MOVES> { header, fresh, saved: padded(saved), execute: call.execute() })
         }, self.wide_call(call, Some(saved)))
     }
 

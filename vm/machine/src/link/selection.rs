@@ -90,11 +90,12 @@ impl<'a> Machine<'a> {
         opened: &[Opened],
         [other, unbound]: [Position; 2],
     ) {
-        let mut cases = [Case::<WIDTH> { functor: Cell::NIL, target: other, parts: padded(&[]) }; MOST_CASES];
+        let mut cases =
+            [Case::<WIDTH> { functor: Switch::<WIDTH>::END, target: other, parts: padded(&[]) }; MOST_CASES];
         for (case, Opened { functor, parts, place }) in cases.iter_mut().zip(opened) {
             *case = Case { functor: *functor, target: self.target_at(*place), parts: padded(parts) };
         }
-        self.emit(Switch { register: register.0, other, unbound, count: opened.len() as u32, cases });
+        self.emit(Switch { register: register.0, other, unbound, cases });
     }
 
     /// Skips the case's first instruction if it only tests the key again, or takes the structure apart.

@@ -39,6 +39,10 @@ fn is_read(register: Register, code: &[Instruction]) -> bool {
 }
 
 impl Unshared {
+    pub(super) fn holds(self, input: Input) -> bool {
+        matches!(input, Input::Register(register) if self.contains(register))
+    }
+
     /// Whether matching the register against a structure with these slots can only bind it.
     pub(super) fn takes(self, register: Register, slots: &[Slot]) -> bool {
         self.contains(register) && !slots.contains(&Slot::Value(Input::Register(register)))
@@ -49,9 +53,7 @@ impl Unshared {
         let mut passed = Self::default();
         for (position, argument) in (0..).zip(arguments) {
             let once = || arguments.iter().filter(|&other| other == argument).count() == 1;
-            let unshared =
-                matches!(*argument, Input::Register(register) if self.contains(register) && once());
-            passed.set(Register(position), unshared);
+            passed.set(Register(position), self.holds(*argument) && once());
         }
         passed
     }

@@ -126,7 +126,7 @@ impl Cell {
 
     #[inline(always)]
     pub const fn is_variable(self) -> bool {
-        self.0 & 7 == OPEN
+        (self.0 as u32).wrapping_sub(OPEN as u32) & 7 == 0
     }
 
     /// A variable with no restriction and no constraint.
@@ -163,6 +163,12 @@ impl Cell {
     #[inline(always)]
     pub const fn is_open_compound(self) -> bool {
         self.0 & (OPEN | 2) == OPEN | 2
+    }
+
+    /// For resolved cells that differ: whether their tags alone show that they do not unify.
+    #[inline(always)]
+    pub const fn clashes(self, other: Cell) -> bool {
+        !self.is_variable() && !other.is_variable() && (!self.is_compound() || (self.0 ^ other.0) & 3 != 0)
     }
 
     #[inline(always)]

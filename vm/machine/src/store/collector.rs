@@ -35,16 +35,20 @@ impl Marks {
 }
 
 impl Store {
-    /// Keeps what `roots`, the special cells and the trail can reach. The caller then moves its roots with
+    /// Keeps the old words, and what `roots`, the special cells and the trail can reach. The caller then moves its roots with
     /// the marks. Gives none, with the heap unusable, if the run has to stop.
     pub fn collect(&mut self, roots: impl Iterator<Item = Cell>) -> Option<Marks> {
         (self.long_walk, self.lease.worn) = (None, true);
-        let groups = (self.top - self.heap_start) as usize / 64 + 1;
+        let groups = (self.top - self.old_top) as usize / 64 + 1;
         let mut marks =
-            Marks { start: self.heap_start, bits: vec![0; groups], ranks: Vec::new(), pending: Vec::new() };
+            Marks { start: self.old_top, bits: vec![0; groups], ranks: Vec::new(), pending: Vec::new() };
         for cell in roots.chain(Special::ALL.map(|address| self.memory.get(address))) {
             self.reach(cell, &mut marks);
         }
+        let is_old = |address: &Address| (self.heap_start..self.old_top).contains(address);
+        let changed = self.trail.iter().map(|undo| undo.address).filter(is_old);
+        let changed: Vec<_> = changed.map(|address| (address, self.memory.get(address))).collect();
+        changed.iter().for_each(|&(_, cell)| self.reach(cell, &mut marks));
         for undo in &self.trail {
             if undo.old.is_header() {
                 self.reach(Cell::open_structure(undo.address), &mut marks);
@@ -66,6 +70,7 @@ impl Store {
             marks.ranks.push(rank);
             rank += group.count_ones();
         }
+        changed.into_iter().for_each(|(address, cell)| self.memory.set(address, marks.cell(cell)));
         self.slide(&marks).then_some(marks)
     }
 
@@ -88,19 +93,23 @@ impl Store {
             }
         } else if cell.is_list() || cell.is_structure() && marks.mark(cell.address()) {
             // The last argument waits longest, which keeps the stack short on a list.
-            self.arguments(cell).rev().for_each(|address| self.reach_word(address, marks));
+            let std::ops::Range { start, mut end } = self.arguments(cell);
+            while end > start {
+                end -= 1;
+                self.reach_word(end, marks);
+            }
         }
     }
 
     fn slide(&mut self, marks: &Marks) -> bool {
-        let (memory, mut top) = (self.memory, self.heap_start);
+        let (memory, mut top) = (self.memory, marks.start);
         for (group, &bits) in (0..).zip(&marks.bits) {
             if group % 4096 == 4095 && !self.may_continue(0) {
                 return false;
             }
             let mut bits = bits;
             while bits != 0 {
-                memory.set(top, marks.cell(memory.get(self.heap_start + group * 64 + bits.trailing_zeros())));
+                memory.set(top, marks.cell(memory.get(marks.start + group * 64 + bits.trailing_zeros())));
                 (top, bits) = (top + 1, bits & (bits - 1));
             }
         }
@@ -113,7 +122,7 @@ impl Store {
     }
 
     /// Drops the entries that no backtracking needs. `segments` gives, for each choice point from the oldest,
-    /// where its entries start and the heap's top there; the starts are brought up to date.
+    /// where its entries start and the address from which they are not needed; the starts are brought up to date.
     pub fn tidy_trail<'a>(&mut self, segments: impl Iterator<Item = (&'a mut u32, Address)>) {
         let (mut kept, mut segments) = (0, segments.peekable());
         while let Some((start, heap_top)) = segments.next() {

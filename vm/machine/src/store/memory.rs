@@ -71,14 +71,17 @@ impl Memory {
     /// Follows bound variables. An unbound one comes back with its current permission and flags.
     #[inline(always)]
     pub fn resolve(self, mut cell: Cell) -> Cell {
-        while cell.is_variable() {
+        if !cell.is_variable() {
+            return cell;
+        }
+        loop {
             let next = self.get(cell.address());
-            if next == cell {
-                break;
+            if !next.is_variable() || next == cell {
+                return next;
             }
+            std::hint::cold_path();
             cell = next;
         }
-        cell
     }
 
     #[inline(always)]

@@ -66,8 +66,12 @@ pub struct Store {
     lease: Lease,
     pub memory: Memory,
     pub top: Address,
-    /// The heap's top at the newest choice point. Changes below it are trailed.
+    /// Changes below this are trailed. It is the heap's top at the newest choice point, or `old_top` if higher.
     pub boundary: Address,
+    /// The words below have survived a collection. The trail lists those that refer to younger ones.
+    pub old_top: Address,
+    /// An `old_top` past this has the whole heap collected.
+    pub major_trigger: Address,
     pub trail: Vec<Undo>,
     pub heap_start: Address,
     /// Half of the heap's addresses. The other half is the reserve.
@@ -103,6 +107,8 @@ impl Store {
             memory,
             top: words,
             boundary: words,
+            old_top: words,
+            major_trigger: 0,
             trail: Vec::new(),
             heap_start: words,
             heap_limit: 2 * words,
@@ -168,6 +174,7 @@ impl Store {
         let address = variable.address();
         if address < self.boundary {
             if self.trail.len() == self.trail.capacity() {
+                std::hint::cold_path();
                 return false;
             }
             self.trail.push(Undo { address, old: variable });

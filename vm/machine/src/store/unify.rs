@@ -7,6 +7,8 @@ use mmlp_runtime::IdSet;
 use super::{Address, Cell, Kind, Level, Store};
 
 const LONG_WALK: usize = 100;
+/// An occurs check looks at so many compounds before it turns to the walk, which can take any term.
+const GLANCES: u32 = 16;
 
 /// A compound whose arguments the walk is going through.
 pub struct Visit {
@@ -84,7 +86,7 @@ impl Store {
     pub fn unify_simply(&mut self, left: Cell, right: Cell) -> Option<bool> {
         let (variable, term) = match (left.is_plain_variable(), right.is_plain_variable()) {
             _ if left == right => return Some(true),
-            (false, false) => return (!left.has_address() && !right.has_address()).then_some(false),
+            (false, false) => return left.clashes(right).then_some(false),
             (true, true) => (left.max(right), left.min(right)),
             (true, false) if !right.is_open() => (left, right),
             (false, true) if !left.is_open() => (right, left),
@@ -176,11 +178,35 @@ impl Store {
     /// Both cells are resolved, and differ.
     #[inline(always)]
     pub fn bind(&mut self, variable: Cell, term: Cell) -> bool {
-        if variable.is_plain_variable() && !(term.is_open() && term.is_compound()) {
-            self.assign(variable.address(), term);
-            return true;
+        let mut glances = GLANCES;
+        let checked = match () {
+            () if !variable.is_plain_variable() => None,
+            () if term.is_open_compound() => self.glance(variable, term, &mut glances),
+            () => Some(term),
+        };
+        let Some(term) = checked else { return self.bind_checked(variable, term) };
+        self.assign(variable.address(), term);
+        true
+    }
+
+    /// The open compound, closed if it has no variables. None unless a look at a few of its subterms shows
+    /// that `variable` is not in it.
+    fn glance(&mut self, variable: Cell, term: Cell, glances: &mut u32) -> Option<Cell> {
+        *glances = glances.checked_sub(1)?;
+        let mut contents = 0;
+        for address in self.arguments(term) {
+            let mut argument = self.memory.load(address);
+            if argument.is_open_compound() {
+                argument = self.glance(variable, argument, glances)?;
+                if !argument.is_open() {
+                    self.assign(address, argument);
+                }
+            } else if argument == variable {
+                return None;
+            }
+            contents |= argument.0;
         }
-        self.bind_checked(variable, term)
+        Some(Cell::compound(term.is_list(), term.address(), contents))
     }
 
     #[inline(never)]
