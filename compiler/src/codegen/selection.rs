@@ -134,8 +134,9 @@ impl<'a> Generator<'a> {
             let first = first_key(register);
             node.candidates.iter().any(|candidate| self.key(candidate, register) != first)
         };
-        let has_parts =
-            |register| matches!(first_key(register), Some(Key::Functor(Symbol::Function(_) | Symbol::Child(ANY), 1..)));
+        let has_parts = |register| {
+            matches!(first_key(register), Some(Key::Functor(Symbol::Function(_) | Symbol::Child(ANY), 1..)))
+        };
         let registers = || node.unswitched.iter().copied();
         let telling = registers().filter(|_| node.candidates.len() > FEW).find(|&register| differs(register));
         telling.or_else(|| registers().find(|&register| has_parts(register) || differs(register)))

@@ -1,30 +1,34 @@
-//! The bytecode machine. `docs/architecture.md` explains how it searches.
+//! The bytecode machine. It takes a compiled program and a query, and gives answers to a board.
+//! It must not know source text, the second engine, or how evidence is written.
+//!
+//! | Part | Job |
+//! |---|---|
+//! | `store` | cells, the heap, the trail, unification and the collector |
+//! | `certificates` | which worlds are accessible from which |
+//! | `plan` | the procedures that a query can call, and how each must be run |
+//! | `code` | the places in linked code, and its constants |
+//! | `state` | all that one machine holds |
+//! | `steps` | tables, rows, built-ins, worlds and cases |
+//! | `interpreter` | the ops that run clauses, and hand over to the steps |
+//! | `link` | turns bytecode into ops as the search reaches it |
+//! | `rounds`, `schedule` | one machine's search, and the turns of several |
+//! | `solver` | a schedule that answers the questions of a higher stratum |
+//!
+//! `docs/machine.md` describes its insides, and `docs/architecture.md` how it searches.
 
-mod branch;
-mod builtins;
 mod certificates;
-mod choices;
 mod code;
-mod conditions;
-mod constraints;
 mod interpreter;
 mod link;
 mod plan;
-mod projection;
-mod questions;
 mod rounds;
-mod row_index;
-mod rows;
 mod schedule;
-mod search;
 mod solver;
 mod state;
+mod steps;
 mod store;
-mod tables;
 #[cfg(test)]
 mod tests;
-mod trace;
-mod worlds;
 
 use mmlp_compiler::{Failure, Options};
 

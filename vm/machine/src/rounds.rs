@@ -6,12 +6,12 @@ use mmlp_runtime::clause::Goal;
 use mmlp_runtime::code::Reading;
 
 use crate::code::{Position, Redo, fixed};
-use crate::conditions::Decided;
 use crate::plan::{Effects, OPEN_GOAL, Plan, Recursion};
-use crate::search::Call;
+use crate::state::search::Call;
+use crate::state::tables::Tables;
 use crate::state::{Machine, Pause};
+use crate::steps::conditions::Decided;
 use crate::store::{Cell, Level, Special};
-use crate::tables::Tables;
 
 /// The steps between two looks at the clock.
 const QUANTUM: i64 = 4096;

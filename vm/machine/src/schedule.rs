@@ -9,8 +9,8 @@ use mmlp_runtime::budget::Exhausted;
 use mmlp_runtime::code::Reading;
 
 use crate::plan::{Effects, Plan, Recursion, Strategy};
-use crate::search::Call;
 use crate::state::Machine;
+use crate::state::search::Call;
 
 /// The fuel that the first strategy has to itself.
 const HEAD_START: u64 = 50_000;

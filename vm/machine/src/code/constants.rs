@@ -8,7 +8,6 @@ use mmlp_runtime::term::{Term, TermId};
 use mmlp_runtime::{IdMap, deep};
 
 use crate::plan::{Origin, Plan};
-use crate::row_index;
 use crate::store::{Address, Cell, Kind, Level, Store};
 
 /// The key under which a switch lists terms with this header, or this constant.
@@ -39,6 +38,17 @@ pub fn functor(symbol: Symbol, arity: usize) -> Cell {
             arity,
         ),
         Symbol::Statement(position) => Cell::header(Kind::Statement, position, arity),
+    }
+}
+
+/// The cell of an atomic term, or the header of a compound. The loader lets no variable into a ground term.
+#[inline]
+pub fn term_functor(term: Term) -> Cell {
+    match term {
+        Term::Integer(value) => Cell::integer(value),
+        Term::Apply(name, []) => Cell::atom(name),
+        Term::Apply(name, arguments) => Cell::header(Kind::Function, name.0, arguments.len()),
+        Term::Variable(_) => Cell::NIL,
     }
 }
 
@@ -124,5 +134,5 @@ impl Constants {
 
 #[inline]
 fn atomic(term: Term) -> Option<Cell> {
-    Some(row_index::functor(term)).filter(|cell| !cell.is_header())
+    Some(term_functor(term)).filter(|cell| !cell.is_header())
 }

@@ -10,7 +10,7 @@ use mmlp_runtime::code::Procedure;
 use mmlp_runtime::instruction::{Label, Register};
 
 use self::constants::Constants;
-pub use self::constants::{functor, key};
+pub use self::constants::{functor, key, term_functor};
 pub use self::native::{Native, Position, Redo, fixed};
 use crate::plan::{Origin, ProcedureId};
 use crate::store::{Cell, Memory};

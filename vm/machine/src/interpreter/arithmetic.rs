@@ -4,9 +4,9 @@ use mmlp_runtime::builtin::Operator;
 use mmlp_runtime::formula::Builtin;
 
 use super::{Op, Run, next_if};
-use crate::builtins::calculate;
 use crate::code::{Position, fixed};
 use crate::state::Machine;
+use crate::steps::builtins::calculate;
 use crate::store::{Address, Cell, DISCARD, Memory};
 
 /// The operators that have an op of their own.

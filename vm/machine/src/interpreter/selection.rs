@@ -1,9 +1,9 @@
 //! Ops that choose among clauses: switches, and choice points.
 
 use super::{Op, Run};
-use crate::choices::INLINE;
 use crate::code::Position;
 use crate::state::Machine;
+use crate::state::choices::INLINE;
 use crate::store::{Address, Cell, Kind};
 
 /// A switch with more cases than this looks its key up instead.

@@ -26,7 +26,7 @@ pub use self::cache::Cache;
 use self::cache::{Derived, Outline, Shelf};
 pub use self::strategy::{Backtracking, Control, OPEN_GOAL, Recursion, Strategy};
 use crate::certificates::Labels;
-use crate::questions::Memo;
+use crate::store::Memo;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Origin {

@@ -1,0 +1,59 @@
+//! What one machine keeps for asking questions.
+
+use mmlp_engine::Ending;
+use mmlp_engine::answer::Answer;
+use mmlp_engine::collection::Collection;
+use mmlp_runtime::builtin::QuestionId;
+use mmlp_runtime::clause::Goal;
+use mmlp_runtime::{IdMap, deep};
+
+use crate::store::{Address, Cell, Frozen};
+
+/// A solver, which has machines of its own.
+pub trait Nested {
+    /// `given` are the first arguments, as portable cells.
+    fn start(&mut self, goal: Goal, given: &[Cell]);
+
+    /// The next answer or the ending, or none once the fuel is spent.
+    fn next(&mut self, fuel: &mut i64) -> Option<Result<Answer, Ending>>;
+
+    fn bytes(&self) -> usize;
+}
+
+/// How far the solver has got with its question.
+pub struct Running {
+    pub collection: Collection,
+    pub spent: u64,
+}
+
+#[derive(Default)]
+pub struct Questions<'a> {
+    pub solver: Option<Box<dyn Nested + 'a>>,
+    pub running: Option<Running>,
+    /// The nodes of the question that the solver has, and of the one being asked.
+    pub started: Vec<Cell>,
+    pub asked: Vec<Cell>,
+    /// This machine's static terms and the memo's nodes, each way.
+    pub exported: IdMap<Address, Cell>,
+    pub imported: IdMap<Address, Cell>,
+    /// Whether each question met so far is a guard.
+    pub guards: IdMap<QuestionId, bool>,
+    pub frozen: Frozen,
+}
+
+impl Questions<'_> {
+    pub fn bytes(&self) -> usize {
+        self.solver.as_ref().map_or(0, |solver| deep(|| solver.bytes()))
+            + self.running.as_ref().map_or(0, |running| running.collection.bytes())
+            + (self.exported.capacity() + self.imported.capacity()) * 24
+    }
+}
+
+/// Solvers nest as deeply as strata do.
+impl Drop for Questions<'_> {
+    fn drop(&mut self) {
+        if let Some(solver) = self.solver.take() {
+            deep(|| drop(solver));
+        }
+    }
+}

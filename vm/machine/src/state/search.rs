@@ -1,0 +1,62 @@
+//! The state of one search, beyond the store and the tables.
+
+use std::collections::VecDeque;
+
+use mmlp_engine::answer::Answer;
+use mmlp_runtime::IdSet;
+
+use super::ledger::Conditionals;
+use crate::plan::ProcedureId;
+use crate::store::Cell;
+
+/// A search for the answers of one goal at the root, in place of the query's.
+#[derive(Clone, Default)]
+pub struct Call {
+    /// None if the goal has no clauses.
+    pub procedure: Option<ProcedureId>,
+    /// The first arguments, which are ground, as [portable](crate::store::Memo) cells.
+    pub given: Vec<Cell>,
+    /// How many arguments follow. An answer has their values.
+    pub wanted: usize,
+}
+
+#[derive(Default)]
+pub struct Search {
+    pub call: Option<Call>,
+    /// A call's answers, and those of them that have not been taken.
+    pub found: IdSet<Answer>,
+    pub untaken: VecDeque<Answer>,
+    /// The fuel that the current quantum began with.
+    pub quantum: i64,
+    pub conditionals: Conditionals,
+    /// Whether a case has been assumed, and whether a proof that rests on one has reached the end.
+    pub assumed: bool,
+    pub concluded_conditionally: bool,
+    /// Whether the definite reading has had to leave a proof out.
+    pub lost: bool,
+    pub ran_constraints: bool,
+    /// Whether an answer came from the constraints, and not from the query's own start.
+    pub contradicted: bool,
+    /// How the round stood before schemas were instantiated: cut off, floundered, lost.
+    pub before_instances: Option<(bool, bool, bool)>,
+    /// The conditional rules are solved again after this much fuel, if there are more than last time.
+    pub next_decision: u64,
+    pub decided_size: usize,
+    /// How often the solver's turn has been too short.
+    pub attempts: u32,
+}
+
+impl Search {
+    pub fn bytes(&self) -> usize {
+        self.conditionals.bytes() + 96 * self.found.len()
+    }
+
+    /// Forgets all that rests on the tables.
+    pub fn forget_conditionals(&mut self) {
+        if std::mem::take(&mut self.assumed) {
+            self.conditionals = Conditionals::default();
+        }
+        (self.concluded_conditionally, self.lost, self.before_instances) = (false, false, None);
+        (self.decided_size, self.attempts) = (0, 0);
+    }
+}

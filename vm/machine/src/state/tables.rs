@@ -1,0 +1,112 @@
+//! The tables of one machine, and their agenda.
+
+use std::collections::VecDeque;
+
+use super::blocks::{BlockId, Blocks};
+use crate::plan::ProcedureId;
+use crate::store::{Cell, Frozen};
+
+pub type TableId = u32;
+
+/// Added to the owner of an answer that ends with a lemma, which is then a condition of any proof that uses it.
+pub const CONDITIONAL: u32 = 1 << 31;
+/// A call costs about this many times more with a table than without.
+const TABLING_COST: f32 = 256.0;
+
+pub struct Table {
+    pub procedure: ProcedureId,
+    pub call: BlockId,
+    /// How many of the call's variables are in its world. They come first.
+    pub world_variables: u32,
+    /// Each holds the values of the call's variables, the constraints left waiting, and any trace.
+    pub answers: Vec<BlockId>,
+    pub consumers: Vec<u32>,
+    pub complete: bool,
+    /// About how many calls it would have taken so far without tables.
+    pub work: f32,
+}
+
+/// A continuation that waits for a table's answers.
+pub struct Consumer {
+    pub table: TableId,
+    pub state: BlockId,
+    pub taken: u32,
+    pub scheduled: bool,
+    pub owner: Option<TableId>,
+    /// How much of the table's work its owner has been charged.
+    pub charged: f32,
+}
+
+/// What has become of a variant of a call.
+#[derive(Clone, Copy)]
+pub enum Handling {
+    Table(TableId),
+    /// It was a last call, so its answers go straight to its caller's table.
+    Forwarded(BlockId),
+}
+
+pub enum Task {
+    Generate(TableId),
+    Forward(TableId, ProcedureId, BlockId),
+    Consume(u32),
+    Idle,
+}
+
+#[derive(Default)]
+pub struct Tables {
+    pub calls: Blocks,
+    /// By the id of the call's block.
+    pub handling: Vec<Handling>,
+    pub tables: Vec<Table>,
+    /// The tables before this one are complete.
+    pub completed: usize,
+    pub answers: Blocks,
+    /// Answers without their worlds and constraints.
+    pub data: Blocks,
+    /// The states of consumers and forwarded calls.
+    pub states: Blocks,
+    pub consumers: Vec<Consumer>,
+    pub agenda: VecDeque<Task>,
+    /// Answers whose data a table already has, in another world. They can be endless, so they wait.
+    pub deferred: VecDeque<(TableId, BlockId)>,
+    pub tasks_run: usize,
+    pub in_task: bool,
+    /// The table that the current task works for.
+    pub owner: Option<TableId>,
+    pub calls_made: u64,
+    pub most_work: f32,
+    /// The last terms frozen, and their variables.
+    pub frozen: Frozen,
+    pub variables: Vec<Cell>,
+}
+
+impl Tables {
+    pub fn count(&self) -> usize {
+        self.tables.len()
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.agenda.is_empty() && self.deferred.is_empty()
+    }
+
+    pub fn saves_work(&self) -> bool {
+        self.most_work > TABLING_COST * self.calls_made as f32
+    }
+
+    pub fn charge_owner(&mut self, work: f32) {
+        if let Some(owner) = self.owner.filter(|_| self.in_task) {
+            let total = &mut self.tables[owner as usize].work;
+            *total = (*total + work).min(f32::MAX);
+            self.most_work = self.most_work.max(*total);
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        let blocks: usize =
+            [&self.calls, &self.answers, &self.data, &self.states].iter().map(|blocks| blocks.bytes()).sum();
+        let queued =
+            self.agenda.capacity() + self.deferred.capacity() + self.consumers.len() + self.handling.len();
+        // Arrays that grow side by side leave holes, which the allocator keeps.
+        (blocks + self.tables.len() * (size_of::<Table>() + 64) + queued * 16) * 3 / 2
+    }
+}

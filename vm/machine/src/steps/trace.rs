@@ -1,0 +1,157 @@
+//! Turns the trace of a finished proof into a refutation. Whatever the proof left free is made ground first.
+
+use mmlp_runtime::formula::{Formula, FormulaId};
+use mmlp_runtime::name::Name;
+use mmlp_runtime::term::Variable;
+use mmlp_runtime::{IdMap, IdSet};
+
+use crate::state::Machine;
+use crate::store::{Cell, Frozen, Kind, Permissions, Special, Store};
+use mmlp_engine::refutation::{Choice, Ground, GroundId, Instance, Refutation, World, WorldId};
+
+impl Machine<'_> {
+    /// Binds variables without waking them, so the proof must be left by backtracking.
+    pub fn refutation(&mut self, residuals: &[Cell]) -> Refutation {
+        for (number, variable) in (0..).zip(residuals) {
+            let residual = self.store.intern(Cell::header(Kind::Residual, number, 0), &[]);
+            self.store.assign(variable.address(), residual);
+        }
+        let mut records = self.trace_records();
+        for &record in &records {
+            for world in self.worlds_of(record) {
+                self.store
+                    .open_ancestor(world)
+                    .into_iter()
+                    .for_each(|base| self.store.assign(base.address(), Cell::ROOT));
+            }
+        }
+        let answers = self.store.special(Special::Answers);
+        records.push(answers);
+        let (mut frozen, mut variables) = (Frozen::default(), Vec::new());
+        self.store.freeze(&records, Permissions::Lift, &mut frozen, &mut variables);
+        if !variables.is_empty() {
+            variables.iter().for_each(|variable| self.store.assign(variable.address(), Cell::NIL));
+            self.store.freeze(&records, Permissions::Lift, &mut frozen, &mut variables);
+        }
+        // Every term is now static, so equal ones have equal cells.
+        let mut reader = Reader {
+            refutation: Refutation { worlds: vec![World::Root], ..Refutation::default() },
+            ..Reader::default()
+        };
+        let mut seen = IdSet::default();
+        for &record in frozen.0.iter().take(records.len()).filter(|&&record| seen.insert(record)) {
+            if self.store.fault.is_some()
+                || reader.refutation.instances.len() % 4096 == 4095 && !self.store.may_continue(0)
+            {
+                break;
+            }
+            reader.read(&self.store, record, self.worlds_of(record).len() == 2);
+        }
+        reader.refutation
+    }
+
+    /// A table's answer adds its own trace as one item, which other items may share.
+    fn trace_records(&self) -> Vec<Cell> {
+        let (mut pending, mut seen, mut records) =
+            (vec![self.store.special(Special::Trace)], IdSet::default(), Vec::new());
+        while let Some(cell) = pending.pop() {
+            if cell.is_structure() {
+                records.push(cell);
+            } else if cell.is_list() && seen.insert(cell.address()) {
+                pending
+                    .extend(self.store.arguments(cell).rev().map(|address| self.store.memory.load(address)));
+            }
+        }
+        records
+    }
+
+    /// An instance's world, then its choice if that is a world.
+    fn worlds_of(&self, record: Cell) -> Vec<Cell> {
+        let header = self.store.functor(record);
+        if !header.is(Kind::Universal) && !header.is(Kind::Generator) {
+            return Vec::new();
+        }
+        let modal = matches!(
+            self.plan.problem.query.syntax.formula(bytemuck::cast(header.id())),
+            Formula::Box(..) | Formula::Diamond(..) | Formula::BoxOf(..) | Formula::DiamondOf(..)
+        );
+        self.store.fields::<2>(record)[..1 + usize::from(modal)].to_vec()
+    }
+}
+
+#[derive(Default)]
+struct Reader {
+    refutation: Refutation,
+    terms: IdMap<Cell, GroundId>,
+    worlds: IdMap<Cell, WorldId>,
+}
+
+impl Reader {
+    fn read(&mut self, store: &Store, record: Cell, chooses_world: bool) {
+        let header = store.functor(record);
+        let mut fields = store.arguments(record).map(|address| store.memory.get(address));
+        if header.is(Kind::Statement) {
+            self.refutation.statements.push(header.id());
+        } else if header.is(Kind::Record) {
+            self.refutation.answer = fields.map(|term| self.term(store, term)).collect();
+        } else if let (Some(world), Some(choice)) = (fields.next(), fields.next()) {
+            let instance = Instance {
+                formula: bytemuck::cast::<u32, FormulaId>(header.id()),
+                universal: header.is(Kind::Universal),
+                world: self.world(store, world),
+                choice: if chooses_world {
+                    Choice::World(self.world(store, choice))
+                } else {
+                    Choice::Term(self.term(store, choice))
+                },
+                values: fields.map(|term| self.term(store, term)).collect(),
+            };
+            self.refutation.instances.push(instance);
+        }
+    }
+
+    fn world(&mut self, store: &Store, mut world: Cell) -> WorldId {
+        let mut unseen = Vec::new();
+        while let Some((modality, parent, _)) =
+            store.child(world).filter(|_| !self.worlds.contains_key(&world))
+        {
+            unseen.push((std::mem::replace(&mut world, parent), modality));
+        }
+        let known = self.worlds.get(&world).copied().unwrap_or(WorldId(0));
+        unseen.into_iter().rev().fold(known, |parent, (world, modality)| {
+            let labelled =
+                store.label(world).map(|label| World::ChildOf { parent, modality: self.term(store, label) });
+            self.refutation.worlds.push(labelled.unwrap_or(World::Child { parent, modality }));
+            *self.worlds.entry(world).or_insert(WorldId(self.refutation.worlds.len() as u32 - 1))
+        })
+    }
+
+    fn term(&mut self, store: &Store, root: Cell) -> GroundId {
+        let mut pending = vec![root];
+        while let Some(&term) = pending.last() {
+            let (header, waiting) = (store.functor(term), pending.len());
+            let arguments = if header.is(Kind::Function) { store.arguments(term) } else { 0..0 };
+            let arguments = arguments.map(|address| store.memory.get(address));
+            pending.extend(arguments.clone().filter(|argument| !self.terms.contains_key(argument)));
+            if pending.len() > waiting {
+                continue;
+            }
+            pending.pop();
+            if !self.terms.contains_key(&term) {
+                let id = GroundId(self.refutation.terms.len() as u32);
+                self.refutation.terms.push(match () {
+                    () if term.is_integer() => Ground::Integer(term.value()),
+                    () if header.is(Kind::Rigid) => Ground::Rigid(Variable(header.id())),
+                    () if header.is(Kind::Residual) => Ground::Residual(header.id()),
+                    () if header.is(Kind::Parameter) => Ground::Witness(id.0),
+                    () => Ground::Apply(
+                        Name(header.id()),
+                        arguments.map(|argument| self.terms[&argument]).collect(),
+                    ),
+                });
+                self.terms.insert(term, id);
+            }
+        }
+        self.terms[&root]
+    }
+}
