@@ -21,7 +21,7 @@ use mmlp_engine::{Board, Ending, Problem, Statistics};
 const PATIENCE: usize = 12;
 
 #[derive(Default)]
-struct Collected(Mutex<Vec<Answer>>);
+pub struct Collected(Mutex<Vec<Answer>>);
 
 /// For answers without compound terms, or without variables.
 fn subsumes(general: &Answer, special: &Answer) -> bool {
@@ -50,7 +50,7 @@ impl Board for Collected {
     fn progress(&self, _: &Statistics) {}
 }
 
-struct Case {
+pub struct Case {
     facts: Facts,
     query: Query,
     budget: Budget,
@@ -58,7 +58,7 @@ struct Case {
 }
 
 impl Case {
-    fn new(program: &str, query: &str) -> Self {
+    pub fn new(program: &str, query: &str) -> Self {
         let budget = Budget::new(None, 64 << 20);
         let source = Source::from_text("case.mml", program).unwrap();
         let theory = read_theory(&[source], &ReadOptions::default(), &budget).unwrap().0;
@@ -71,7 +71,7 @@ impl Case {
         }
     }
 
-    fn with_plan<T>(&self, options: Options, run: impl FnOnce(Plan) -> T) -> T {
+    pub fn with_plan<T>(&self, options: Options, run: impl FnOnce(Plan) -> T) -> T {
         let problem = Problem {
             object: self.facts.object(),
             facts: &self.facts,

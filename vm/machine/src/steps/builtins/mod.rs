@@ -7,6 +7,8 @@ mod arithmetic;
 mod asking;
 mod choosing;
 mod errors;
+#[cfg(test)]
+mod tests;
 mod view;
 
 pub use self::arithmetic::calculate;
