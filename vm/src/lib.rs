@@ -28,9 +28,14 @@
 //! | search on the calling thread | [`Program::run`] |
 //! | tell "no" from "unknown" | [`Report::outcome`] |
 //! | get a proof or a countermodel | [`Query::evidence`], [`Report::evidence`], [`Program::verify`] |
+//! | learn why a query does not follow | [`Report::denial`] |
+//! | notice or refuse an answer that rests on a contradiction | [`Answer::contradiction`], [`Query::strict`] |
 #![warn(missing_docs)]
 
 mod api;
+mod contradiction;
+mod denial;
+mod probe;
 mod search;
 
 pub use api::answer::Answer;
@@ -42,6 +47,9 @@ pub use api::program::{Goal, Program};
 pub use api::query::{DEFAULT_MEMORY, DEFAULT_TIMEOUT, Engine, Query};
 pub use api::report::{Event, Evidence, Outcome, Report, Statistics};
 pub use api::term::Term;
+pub use contradiction::Contradiction;
+pub use denial::{Cause, Denial, Miss};
+pub use probe::Place;
 
 /// Runs the manual's examples with the doc tests.
 #[cfg(doctest)]

@@ -11,6 +11,7 @@ use mmlp_runtime::theory::Query;
 use mmlp_syntax::print::{Piece, write_term};
 
 use super::term::Term;
+use crate::contradiction::Contradiction;
 
 /// A value for each answer variable, under which the query follows.
 ///
@@ -20,6 +21,7 @@ pub struct Answer {
     batch: Arc<Batch>,
     /// The position of its first value.
     first: usize,
+    pub(super) contradiction: Option<Arc<Contradiction>>,
 }
 
 /// What all answers to a query share.
@@ -78,7 +80,14 @@ impl Heading {
         }
         let count = (bounds.len() - 1).checked_div(width).unwrap_or(answers.len());
         let batch = Arc::new(Batch { heading: self.clone(), tokens, text: out.text, bounds });
-        ((0..count).map(move |number| Answer { batch: batch.clone(), first: number * width }), out.held)
+        (
+            (0..count).map(move |number| Answer {
+                batch: batch.clone(),
+                first: number * width,
+                contradiction: None,
+            }),
+            out.held,
+        )
     }
 }
 
@@ -89,6 +98,11 @@ fn is_plain(name: &str) -> bool {
 }
 
 impl Answer {
+    /// The clashing formulas, if the answer follows from them alone, whatever the query's own atoms are.
+    pub fn contradiction(&self) -> Option<&Contradiction> {
+        self.contradiction.as_deref()
+    }
+
     /// The value of an answer variable.
     pub fn get(&self, variable: &str) -> Option<Term> {
         self.variables().find(|own| own.0 == variable).map(|(_, position)| self.term(position))

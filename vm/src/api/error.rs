@@ -29,6 +29,8 @@ pub enum ErrorKind {
     Memory,
     /// Evidence was not asked for, could not be built, or was refused.
     Evidence,
+    /// An answer to a [strict](crate::Query::strict) query rests on a contradiction.
+    Contradiction,
 }
 
 /// Errors and warnings, in the order found. They print as the commands print them.

@@ -31,6 +31,7 @@ pub struct Query {
     pub(super) engine: Engine,
     pub(super) threads: usize,
     pub(super) evidence: bool,
+    pub(super) strict: bool,
 }
 
 /// Which engines search. The set of answers does not depend on it; whether the search ends may.
@@ -66,6 +67,7 @@ impl Query {
             engine: Engine::Both,
             threads: 2,
             evidence: false,
+            strict: false,
         }
     }
 
@@ -119,6 +121,11 @@ impl Query {
     /// Whether to record what [`Report::evidence`](crate::Report::evidence) needs. That slows the search.
     pub fn evidence(self, wanted: bool) -> Self {
         Self { evidence: wanted, ..self }
+    }
+
+    /// Whether an answer that [rests on a contradiction](crate::Answer::contradiction) is an error.
+    pub fn strict(self, wanted: bool) -> Self {
+        Self { strict: wanted, ..self }
     }
 
     pub(super) fn is_goal(&self) -> bool {

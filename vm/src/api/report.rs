@@ -5,6 +5,7 @@ use std::time::Duration;
 use std::{fmt, io};
 
 use mmlp_runtime::budget::Budget;
+use mmlp_runtime::name::Name;
 use mmlp_syntax::lint::QueryLinter;
 
 use super::error::Messages;
@@ -74,6 +75,8 @@ pub(super) struct Findings {
     pub countermodel: Option<Countermodel>,
     pub timeout: Option<Duration>,
     pub memory: usize,
+    /// The first term without a value that arithmetic met.
+    pub no_value: Option<(Name, usize)>,
 }
 
 impl Report {
@@ -95,9 +98,14 @@ impl Report {
     /// Likely reasons for a missing answer, such as a misspelt predicate. The first call on a program reads
     /// all of it.
     pub fn hints(&self) -> Messages {
-        let Some(Findings { program, task, .. }) = &self.findings else { return Messages::default() };
+        let Some(Findings { program, task, no_value, .. }) = &self.findings else {
+            return Messages::default();
+        };
         let theory = &program.object.theory;
-        Messages(program.shared.linter.get_or_init(|| QueryLinter::new(theory)).lint(theory, &task.query))
+        let mut hints =
+            program.shared.linter.get_or_init(|| QueryLinter::new(theory)).lint(theory, &task.query);
+        no_value.inspect(|&term| hints.push(crate::denial::no_value(&task.query.syntax, term)));
+        Messages(hints)
     }
 
     /// Builds a derivation for each answer, and what shows that there are no others. It has the query's

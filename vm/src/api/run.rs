@@ -10,6 +10,7 @@ use mmlp_syntax::read::ReadError;
 
 use super::answer::{Heading, variables};
 use super::report::Findings;
+use crate::contradiction::Watch;
 use crate::search::{self, Sink, Stop, Task};
 use crate::{Error, ErrorKind, Event, Outcome, Program, Query, Report, Statistics};
 use mmlp_engine::answer::{Answer, Token};
@@ -24,6 +25,7 @@ pub struct Run {
     program: Program,
     started: Instant,
     timeout: Option<Duration>,
+    strict: bool,
 }
 
 impl Run {
@@ -46,7 +48,14 @@ impl Run {
             Err(ReadError::Exhausted(exhausted)) => Err(exhausted),
             Err(error) => return Err(Error::reading(error)),
         };
-        Ok(Self { budget, task, program: program.clone(), started, timeout: query.timeout })
+        Ok(Self {
+            budget,
+            task,
+            program: program.clone(),
+            started,
+            timeout: query.timeout,
+            strict: query.strict,
+        })
     }
 
     pub fn search(&self, observe: impl FnMut(Event) -> ControlFlow<()> + Send) -> Result<Report, Error> {
@@ -62,6 +71,8 @@ impl Run {
         let mut sink = Observer {
             run: self,
             task,
+            watch: Watch::new(task),
+            refusal: None,
             heading: None,
             observe,
             answers: 0,
@@ -70,6 +81,9 @@ impl Run {
             meter,
         };
         let conclusion = search::run(task, &self.budget, &mut sink);
+        if let Some(refusal) = sink.refusal {
+            return Err(refusal);
+        }
         let findings = Findings {
             program: self.program.clone(),
             task: task.clone(),
@@ -77,6 +91,7 @@ impl Run {
             countermodel: conclusion.countermodel,
             timeout: self.timeout,
             memory: self.budget.memory(),
+            no_value: conclusion.statistics.no_value,
         };
         let (outcome, statistics) = (outcome(conclusion.stop)?, self.statistics(&conclusion.statistics));
         Ok(Report { outcome, answers: sink.answers, statistics, findings: Some(findings) })
@@ -119,6 +134,8 @@ fn outcome(stop: Stop) -> Result<Outcome, Error> {
 struct Observer<'a, F> {
     run: &'a Run,
     task: &'a Arc<Task>,
+    watch: Watch<'a>,
+    refusal: Option<Error>,
     /// Made for the first answer.
     heading: Option<Arc<Heading>>,
     observe: F,
@@ -133,7 +150,15 @@ impl<F: FnMut(Event) -> ControlFlow<()>> Observer<'_, F> {
         self.heading.get_or_insert_with(|| Arc::new(Heading::new(&self.task.query))).clone()
     }
 
-    fn give(&mut self, answer: crate::Answer) -> Result<(), Stop> {
+    fn give(&mut self, mut answer: crate::Answer, tokens: &[Token]) -> Result<(), Stop> {
+        match self.watch.check(tokens, &self.run.budget) {
+            Ok(Some(found)) if self.run.strict => {
+                self.refusal = Some(Error::new(ErrorKind::Contradiction, found.to_string()));
+                return Err(Stop::GaveUp);
+            }
+            Err(exhausted) if self.run.strict => return Err(Stop::Exhausted(exhausted)),
+            found => answer.contradiction = found.unwrap_or(None),
+        }
         self.answers += 1;
         self.tell(Event::Answer(answer))
     }
@@ -154,13 +179,13 @@ impl<F: FnMut(Event) -> ControlFlow<()> + Send> Sink for Observer<'_, F> {
             }
             self.proofs.push(refutation);
         }
-        printed.try_for_each(|answer| self.give(answer))
+        printed.try_for_each(|printed| self.give(printed, &answer.0))
     }
 
     fn answers(&mut self, answers: &[&[Token]]) -> Result<(), Stop> {
         for batch in answers.chunks(BATCH) {
-            let (mut printed, all) = self.heading().answers(batch, &self.run.budget);
-            printed.try_for_each(|answer| self.give(answer))?;
+            let (printed, all) = self.heading().answers(batch, &self.run.budget);
+            printed.zip(batch).try_for_each(|(answer, tokens)| self.give(answer, tokens))?;
             all.map_err(Stop::Exhausted)?;
         }
         Ok(())

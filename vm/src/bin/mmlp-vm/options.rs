@@ -37,6 +37,9 @@ pub struct Options {
     /// Make this an answer variable, and the unnamed free variables rigid
     #[arg(long = "answer", value_name = "VARIABLE")]
     answers: Vec<String>,
+    /// Make an answer that rests on a contradiction an error
+    #[arg(long)]
+    strict: bool,
     /// Which engines search
     #[arg(long, default_value = "both")]
     engine: Engines,
@@ -60,7 +63,7 @@ pub struct Options {
     /// Lines of text, one JSON object per line, or a table
     #[arg(long, default_value = "text", help_heading = "Output")]
     pub format: Format,
-    /// Say why: a proof or a countermodel, as text or for Graphviz
+    /// Say why: a proof, or the nearest misses and a countermodel, as text or for Graphviz
     #[arg(long, value_name = "FORM", num_args = 0..=1, require_equals = true, default_missing_value = "text", help_heading = "Output")]
     pub explain: Option<Explanation>,
     /// Write the proofs or the countermodel for `mmlpc verify`
@@ -123,6 +126,7 @@ impl Options {
         };
         query
             .engine(engine)
+            .strict(self.strict)
             .threads(self.threads.get())
             .evidence(self.wants_evidence())
             .limit(self.limit.map(usize::from))

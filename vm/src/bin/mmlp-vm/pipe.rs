@@ -63,6 +63,7 @@ fn answer(program: &Program, query: &Query, options: &Options, output: &Output) 
     let format = output.printer().format();
     match (report, format) {
         (Ok(report), Format::Json) => {
+            output.printer().finish_answers(&report);
             let evidence = options.explain.and_then(|_| report.evidence().ok());
             output.printer().end(Ok(report.outcome()), Some(report.statistics()), evidence.as_ref());
         }

@@ -4,7 +4,8 @@ use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use std::ops::ControlFlow;
 
 use mmlp_command::{Status, after_writing, tell, tell_error};
-use mmlp_vm::{Answer, Error, Event, Evidence, Goal, Outcome, Report, Statistics};
+use mmlp_syntax::diagnostic::Diagnostic;
+use mmlp_vm::{Answer, Contradiction, Denial, Error, Event, Evidence, Goal, Outcome, Report, Statistics};
 use serde_json::{Value, json};
 
 use super::forms;
@@ -25,6 +26,12 @@ pub struct Printer {
     pub problem: Option<(String, Goal)>,
     /// The answers to each of its questions.
     pub tuples: Vec<String>,
+    /// The reasons for a "no" that is to be explained.
+    pub denial: Option<Denial>,
+    /// The last that was warned of.
+    contradiction: Option<Contradiction>,
+    /// A service may not be reading standard error.
+    is_serving: bool,
     answers: usize,
     said_yes: bool,
     /// The last figures heard, for a search that never gets to report.
@@ -47,6 +54,9 @@ impl Printer {
             stats: options.stats,
             problem: None,
             tuples: Vec::new(),
+            denial: None,
+            contradiction: None,
+            is_serving: options.query.is_none(),
             answers: 0,
             said_yes: false,
             statistics: Statistics::default(),
@@ -58,6 +68,7 @@ impl Printer {
 
     pub fn start_query(&mut self) {
         (self.answers, self.said_yes, self.status, self.request) = (0, false, None, None);
+        (self.denial, self.contradiction) = (None, None);
         self.progress.restart();
     }
 
@@ -100,6 +111,18 @@ impl Printer {
             self.said_yes = answer.texts().next().is_none();
             self.flush();
         }
+        if let Some(found) = answer.contradiction() {
+            self.warn(found);
+        }
+    }
+
+    fn warn(&mut self, found: &Contradiction) {
+        if self.contradiction.as_ref() != Some(found) && !(self.is_serving && self.format() == Format::Json) {
+            self.flush();
+            let help = "anything follows from it; `--strict` makes this an error";
+            tell(|colour| Diagnostic::warning(found.to_string()).with_help(help).render(colour));
+            self.contradiction = Some(found.clone());
+        }
     }
 
     fn json_answer(&mut self, answer: &Answer) {
@@ -112,12 +135,16 @@ impl Printer {
                 out.write_all(b"}, \"values\": {")?;
                 forms::json_fields(out, answer.values(), |out, term| forms::json_term(out, &term))?;
             }
-            out.write_all(b"}}\n")
+            let Some(found) = answer.contradiction() else { return out.write_all(b"}}\n") };
+            let clash: Value =
+                found.places().iter().map(|at| json!({"file": at.file, "line": at.line})).collect();
+            writeln!(out, "}}, \"contradiction\": true, \"clash\": {clash}}}")
         });
     }
 
     /// A table has its header even with no rows.
     pub fn finish_answers(&mut self, report: &Report) {
+        self.denial = self.explain.and_then(|_| report.denial());
         if self.format() == Format::Csv && self.answers == 0 && self.problem.is_none() {
             self.write(|out| forms::csv_header(out, report.variables()));
         }
@@ -141,7 +168,7 @@ impl Printer {
     ) -> Status {
         let verdict = Verdict::new(ending, self.answers);
         let statistics = statistics.filter(|_| self.stats);
-        let explanation = self.explain.zip(evidence);
+        let explanation = self.explain.filter(|_| evidence.is_some() || self.denial.is_some());
         self.progress.clear();
         match self.format() {
             Format::Csv if self.problem.is_none() => {
@@ -157,21 +184,27 @@ impl Printer {
                     .extend(self.problem.as_ref().map(|(_, goal)| ("szs_status", json!(verdict.szs(*goal)))));
                 fields.extend((!self.tuples.is_empty()).then(|| ("szs_answers", json!(self.tuples))));
                 fields.extend(statistics.map(|statistics| ("stats", statistics_json(statistics))));
-                if let Some((form, evidence)) = explanation {
+                let denial = self.denial.take();
+                if let Some(denial) = &denial {
                     let mut text = Vec::new();
-                    self.write(|_| explain(evidence, form, &mut text));
+                    self.write(|_| denial.write_json(&mut text));
+                    fields.push(("denial", serde_json::from_slice(&text).unwrap_or_default()));
+                }
+                if let Some(form) = explanation {
+                    let mut text = Vec::new();
+                    self.write(|_| explain(denial.as_ref(), evidence, form, &mut text));
                     fields.push(("explanation", json!(String::from_utf8_lossy(&text))));
                 }
                 self.json_line(&fields);
             }
             Format::Text | Format::Csv => {
                 if let Some((name, goal)) = self.problem.clone() {
-                    self.end_problem(verdict, &name, goal, explanation);
+                    self.end_problem(verdict, &name, goal, explanation.zip(evidence));
                 } else {
                     if let Some(line) = verdict.text().filter(|_| !self.said_yes) {
                         self.line(&line);
                     }
-                    if let Some((form, evidence)) = explanation {
+                    if let Some(form) = explanation {
                         self.explain(evidence, form);
                     }
                 }
@@ -196,14 +229,15 @@ impl Printer {
         if let Some((form, evidence)) = explanation {
             let [start, end] = szs::output_lines(verdict.szs_form(), name);
             self.line(&start);
-            self.explain(evidence, form);
+            self.explain(Some(evidence), form);
             self.line(&end);
         }
     }
 
-    pub fn explain(&mut self, evidence: &Evidence, form: Explanation) {
+    pub fn explain(&mut self, evidence: Option<&Evidence>, form: Explanation) {
         self.progress.clear();
-        self.write(|out| explain(evidence, form, out));
+        let denial = self.denial.take();
+        self.write(|out| explain(denial.as_ref(), evidence, form, out));
         self.flush();
     }
 
@@ -282,9 +316,18 @@ impl Printer {
     }
 }
 
-fn explain(evidence: &Evidence, form: Explanation, out: impl Write) -> io::Result<()> {
-    match form {
-        Explanation::Text => evidence.write_text(out),
-        Explanation::Dot => evidence.write_dot(out),
+fn explain(
+    denial: Option<&Denial>,
+    evidence: Option<&Evidence>,
+    form: Explanation,
+    mut out: impl Write,
+) -> io::Result<()> {
+    match (form, denial) {
+        (Explanation::Text, _) => {
+            denial.map_or(Ok(()), |denial| denial.write_text(&mut out))?;
+            evidence.map_or(Ok(()), |evidence| evidence.write_text(out))
+        }
+        (Explanation::Dot, Some(denial)) => denial.write_dot(evidence, out),
+        (Explanation::Dot, None) => evidence.map_or(Ok(()), |evidence| evidence.write_dot(out)),
     }
 }

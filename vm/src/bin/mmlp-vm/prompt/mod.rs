@@ -206,7 +206,9 @@ impl Session<'_> {
         };
         let mut answers = self.start(&query.evidence(true))?;
         while self.next(&mut answers).is_some() {}
-        self.printer.explain(&answers.finish()?.evidence()?, form);
+        let report = answers.finish()?;
+        self.printer.denial = report.denial();
+        self.printer.explain(Some(&report.evidence()?), form);
         Ok(())
     }
 
