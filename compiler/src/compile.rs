@@ -11,6 +11,7 @@ use mmlp_runtime::theory::{Query, Theory};
 
 use crate::clausify::Clausifier;
 use crate::codegen::{self, Order, Request};
+use crate::pass::{Failure, Options};
 use crate::rows::Rows;
 
 /// Why a theory that was read could not be compiled.
@@ -22,38 +23,6 @@ pub enum CompileError {
         place: String,
         limit: &'static str,
     },
-}
-
-/// The same, before the formula's place is looked up.
-#[derive(Clone, Copy, Debug)]
-pub enum Failure {
-    Exhausted(Exhausted),
-    TooLarge { statement: u32 },
-}
-
-impl Failure {
-    pub const LIMIT: &str = "the number of values that one clause may keep at once";
-}
-
-impl From<Exhausted> for Failure {
-    fn from(reason: Exhausted) -> Self {
-        Self::Exhausted(reason)
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Options {
-    /// Off only in tests, which compare the answers.
-    pub optimise: bool,
-    /// Whether the code records the instances that a proof uses.
-    pub trace: bool,
-    /// Whether each world must hold its modality as a term, even if the formulas have no need of it.
-    pub labelled: bool,
-}
-
-impl Options {
-    /// Those of the code in an object file.
-    pub const STORED: Options = Options { optimise: true, trace: false, labelled: false };
 }
 
 pub fn compile(theory: Theory, budget: &Budget) -> Result<Object, CompileError> {

@@ -8,7 +8,9 @@ pub mod codegen;
 mod compile;
 mod inspect;
 pub mod load;
+mod pass;
 mod rows;
 
-pub use compile::{CompileError, Failure, Options, compile, compile_program, compile_query};
+pub use compile::{CompileError, compile, compile_program, compile_query};
 pub use inspect::inspect;
+pub use pass::{Failure, Options};

@@ -5,7 +5,7 @@ use mmlp_runtime::clause::{Goal, Item, Literal, PatternId};
 
 use super::clause_set::ClauseSet;
 use super::{Clausifier, Place};
-use crate::compile::Failure;
+use crate::Failure;
 
 impl Clausifier<'_> {
     /// The predicate's arguments are the parameters and then the locals.
