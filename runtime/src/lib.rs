@@ -22,6 +22,7 @@ pub mod platform;
 pub mod question;
 pub mod reference;
 pub mod rows;
+pub mod strata;
 pub mod syntax;
 pub mod term;
 pub mod theory;

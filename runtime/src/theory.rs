@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 
+use crate::budget::{Budget, Exhausted};
 use crate::formula::FormulaId;
 use crate::module::Module;
 use crate::name::Name;
+use crate::strata::{Kept, Strata};
 use crate::syntax::Syntax;
 use crate::term::Variable;
 
@@ -40,6 +42,22 @@ pub struct Theory {
     pub changeable: BTreeSet<(Name, u16, Option<Name>)>,
     /// The priority, kind and name of each `:- op`, in order. Queries are read with them.
     pub operators: Vec<(u16, String, String)>,
+    /// Not stored in an object.
+    pub strata: Kept,
+}
+
+impl Theory {
+    /// The first call reads every statement.
+    pub fn strata(&self, budget: &Budget) -> Result<&Strata, Exhausted> {
+        if let Some(known) = self.strata.0.get() {
+            return Ok(known);
+        }
+        let statements = self.statements.iter().map(|statement| statement.formula);
+        let outside = self.changeable.iter().filter(|table| table.2 != Some(Name::EVERYWHERE));
+        let changing = outside.map(|&(name, arity, _)| (name, arity));
+        let strata = Strata::new((&self.syntax, &self.module), statements, changing, budget)?;
+        Ok(self.strata.0.get_or_init(|| strata))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, serde::Serialize, serde::Deserialize)]

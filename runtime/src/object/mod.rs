@@ -81,6 +81,7 @@ impl Object {
             selecting,
             changeable,
             operators,
+            strata: _,
         } = &self.theory;
         assert_eq!(syntax.name_count(), syntax.names.len(), "a program's syntax has one layer");
         let mut sections = Writer::new(out)?;
@@ -162,6 +163,7 @@ impl Object {
             selecting,
             changeable,
             operators,
+            ..Theory::default()
         };
         let object = Object { theory, automata, program: Program { rows, ..sections::decode(&code)? } };
         object.verify().map_err(LoadError::Damaged)?;

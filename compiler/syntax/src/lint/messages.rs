@@ -67,6 +67,16 @@ pub fn never_denied(syntax: &Syntax, predicate: Predicate) -> Diagnostic {
     )
 }
 
+pub fn assumed_fact(syntax: &Syntax, predicate: Predicate) -> Diagnostic {
+    Diagnostic::warning(format!(
+        "this `->` assumes `{}`, and does not test it against the facts",
+        predicate.shown(syntax)
+    ))
+    .with_help(
+        "with no else it is implication; to test, write `(C -> T ; false)`, or `\\+ (C, \\+ T)` for every C",
+    )
+}
+
 fn shown_modality(syntax: &Syntax, modality: Name) -> String {
     clipped(&print::modality(syntax.text(modality)), 60)
 }

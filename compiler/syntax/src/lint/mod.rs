@@ -102,6 +102,10 @@ pub(crate) fn lint_program(
             }
         }
     }
+    for &(predicate, statement) in usage.assumed.iter().filter(|assumed| usage.stated[&assumed.0].as_fact) {
+        let message = || messages::assumed_fact(syntax, predicate);
+        report(Severity::Warning, &|| Finding { statement, name: predicate.name, diagnostic: message() });
+    }
     for &(name, statement) in usage.asked_modalities.iter().filter(|asked| !usage.states_modality(asked.0)) {
         let message = || messages::unknown_modality(syntax, name, usage.stated_modalities.iter().copied());
         report(Severity::Warning, &|| Finding { statement, name, diagnostic: message() });

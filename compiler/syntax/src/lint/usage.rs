@@ -80,6 +80,8 @@ pub struct Stated {
     pub rule_outside: Option<usize>,
     pub inside: bool,
     pub denied: bool,
+    /// Whether a statement has it as a fact.
+    pub as_fact: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -102,6 +104,8 @@ pub struct Usage {
     /// For a predicate stated inside a modality, positions in `bodies`: the goals of its rules there.
     pub rules_inside: IdMap<Predicate, Vec<usize>>,
     pub bodies: Vec<Vec<Predicate>>,
+    /// The atoms that a rule's body assumes, as in `(C -> T)`, each with its statement.
+    pub assumed: Vec<(Predicate, usize)>,
     /// Whether some stated modality has variables, and so may be any.
     states_any_modality: bool,
     reflexive: IdSet<Name>,
@@ -119,6 +123,8 @@ struct Context {
     /// Under `<->`, where everything is both affirmed and denied.
     either_way: bool,
     in_rule: bool,
+    /// In the premise of an implication that is asked.
+    assumed: bool,
     inside: bool,
     boxed: Option<Name>,
 }
@@ -166,7 +172,16 @@ impl Usage {
                     // `not (A -> B)` is `A and not B`, with no change of sides.
                     let asked = context.asked == context.negated;
                     self.pending.push((conclusion, Context { in_rule: true, ..context }));
-                    self.pending.push((condition, Context { asked, negated: false, ..context }));
+                    self.pending.push((
+                        condition,
+                        Context {
+                            asked,
+                            negated: false,
+                            in_rule: !asked && !context.asked,
+                            assumed: context.asked && !asked,
+                            ..context
+                        },
+                    ));
                     continue;
                 }
                 Formula::Box(modality, _) | Formula::Diamond(modality, _) => {
@@ -230,6 +245,8 @@ impl Usage {
         if context.negated && !context.either_way {
             return;
         }
+        stated.as_fact |= !context.assumed && !context.in_rule;
+        self.assumed.extend((context.assumed && !context.in_rule).then_some((predicate, statement)));
         if context.inside {
             stated.inside = true;
             self.heads_inside.push(predicate);

@@ -5,6 +5,7 @@
 //! tables of facts, the library, `for` (`selection`) and the check of `strata`.
 
 mod advice;
+mod assumptions;
 mod error;
 mod facts;
 mod fault;
@@ -20,6 +21,7 @@ mod reserved;
 mod schemes;
 mod selection;
 mod statements;
+mod strata;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -30,3 +32,4 @@ pub use facts::{FactPattern, TableDirective, TableReader, read_fact_pattern, rea
 pub use program::{ReadOptions, read_theory, read_theory_with_tables};
 pub use query::{QueryText, conjecture_query, is_complete_query, read_query, read_query_over, read_term};
 pub use schemes::add_axioms;
+pub use strata::check_added_facts;

@@ -10,15 +10,15 @@ use mmlp_runtime::theory::{Statement, Theory};
 
 use super::error::ReadError;
 use super::facts::TableReader;
-use super::fault::{Span, Stop};
+use super::fault::Stop;
 use super::intake::{Gathered, Intake};
-use super::lexer::find_name;
 use super::library::Import;
 use super::parse::LastStop;
 use super::reserved::Claims;
 use super::schemes;
 use super::selection::Facts;
 use super::statements::Statements;
+use super::strata::{Explainer, Site};
 use super::workspace::Workspace;
 use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
 use crate::lint::{self, Finding};
@@ -203,9 +203,15 @@ impl<'a> Reading<'a> {
         let mut diagnostics = std::mem::take(&mut self.diagnostics);
         // Whatever a statement with an error states would be warned of as missing.
         let is_whole = !diagnostics.has_errors();
+        if is_whole && theory.syntax.question_count() > 0 {
+            self.check_strata(&theory, &mut diagnostics)?;
+        }
         let mut report = |severity: Severity, build: &dyn Fn() -> Finding| {
             if is_whole || severity == Severity::Error {
-                diagnostics.push_with(severity, || self.place(&theory, build()));
+                diagnostics.push_with(severity, || {
+                    let Finding { statement, name, diagnostic } = build();
+                    self.site(&theory, statement).at_name(theory.syntax.text(name)).mark(diagnostic)
+                });
             }
         };
         let Gathered { dynamic, overrides, .. } = &self.gathered;
@@ -216,16 +222,23 @@ impl<'a> Reading<'a> {
         }
     }
 
-    fn place(&self, theory: &Theory, finding: Finding) -> Diagnostic {
-        let Statement { file, line, column, .. } = theory.statements[finding.statement];
-        if self.rows.contains(&finding.statement) {
-            return finding.diagnostic.at_line(&theory.files[usize::from(file)], line, column.into());
+    fn check_strata(&self, theory: &Theory, diagnostics: &mut Diagnostics) -> Result<(), ReadError> {
+        let (syntax, questions) = (&*theory.syntax, &self.gathered.collected.questions);
+        let explainer = Explainer { syntax, questions, site: &|statement| self.site(theory, statement) };
+        for breach in theory.strata(self.budget)?.check(self.budget)? {
+            diagnostics.push_with(Severity::Error, || explainer.explain(&breach));
         }
-        let rows_before = if finding.statement < self.rows.start { 0 } else { self.rows.len() };
-        let (source, whole): (_, Span) =
-            (self.source(file), self.gathered.spans[finding.statement - rows_before]);
-        finding
-            .diagnostic
-            .at(source, find_name(source.text(), whole, theory.syntax.text(finding.name)).range())
+        Ok(())
+    }
+
+    fn site<'s>(&'s self, theory: &'s Theory, statement: usize) -> Site<'s> {
+        if self.rows.contains(&statement) {
+            return Site::compiled(theory, statement);
+        }
+        let rows_before = if statement < self.rows.start { 0 } else { self.rows.len() };
+        Site::Text(
+            self.source(theory.statements[statement].file),
+            self.gathered.spans[statement - rows_before],
+        )
     }
 }

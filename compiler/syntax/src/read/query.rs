@@ -4,20 +4,19 @@ use std::sync::Arc;
 
 use mmlp_runtime::budget::Budget;
 use mmlp_runtime::formula::{Formula, FormulaId};
-use mmlp_runtime::name::Name;
 use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::term::{TermId, Variable};
-use mmlp_runtime::theory::{Query, Statement, Theory};
+use mmlp_runtime::theory::{Query, Theory};
 
+use super::assumptions::Assumptions;
 use super::error::ReadError;
 use super::fault::{Span, Step, Stop};
 use super::lexer::{Flaw, Kind, find_name};
 use super::lower::{Bindings, Free, Lowerer, Side};
-use super::parse::{LastStop, Parser};
-use super::statements::{Collected, Destination, Statements};
-use super::tree::{self, Directive};
+use super::parse::Parser;
+use super::tree;
 use super::workspace::Workspace;
-use crate::diagnostic::{Diagnostic, Diagnostics, clipped};
+use crate::diagnostic::{Diagnostic, clipped};
 use crate::lint::{self, Predicate};
 use crate::print::Piece;
 use crate::source::Source;
@@ -54,7 +53,7 @@ pub fn read_query_over(
         theory.syntax.find_name(text).is_some_and(|name| lint::mentions(theory, predicate(name)))
     };
     loop {
-        let read = read_once(theory, Syntax::over(base.clone()), request, &mut workspace);
+        let read = read_once(theory, Syntax::over(base.clone()), request, &mut workspace, budget);
         match workspace.claims.get_mut().revised(in_program) {
             Some(revised) if !matches!(read, Err(ReadError::Exhausted(_))) => {
                 *workspace.claims.get_mut() = revised
@@ -69,6 +68,7 @@ fn read_once(
     mut syntax: Syntax,
     request: &QueryText,
     workspace: &mut Workspace,
+    budget: &Budget,
 ) -> Result<Query, ReadError> {
     let mut bindings = Bindings::default();
     for &(variable, value) in request.bindings {
@@ -77,29 +77,14 @@ fn read_once(
         }
     }
 
-    let mut assumptions =
-        Assumptions { syntax: &mut syntax, bindings: &mut bindings, collected: Collected::default() };
-    let mut diagnostics = Diagnostics::default();
-    for text in request.assumptions {
-        let source = Source::from_text("assumption", text)?;
-        Statements::new(&source, 0, LastStop::Optional, &mut diagnostics)
-            .read(workspace, &mut assumptions)?;
-    }
-    if diagnostics.has_errors() {
-        return Err(ReadError::Invalid(diagnostics.errors_only()));
-    }
-    let mut assumptions = assumptions.collected.statements;
-
+    let mut assumptions = Assumptions::read(request.assumptions, &mut syntax, &mut bindings, workspace)?;
     let source = Source::from_text("query", request.text)?;
     let mut lowerer = Lowerer::new(&mut syntax, workspace, &mut bindings);
     let formula = parse(&mut Parser::at_start(source.text(), workspace))
         .and_then(|tree| lowerer.whole(&[], &tree, Side::ASKED))
         .and_then(|formula| lowerer.refusals.drain(..).next().map_or(Ok(formula), |fault| Err(fault.into())))
+        .and_then(|formula| assumptions.take_from(formula, theory, &mut lowerer))
         .map_err(|stop| stop.report(&source))?;
-    let mut assumed = std::mem::take(&mut lowerer.rules);
-    let formula =
-        without_closed_premises(formula, &mut assumed, &mut lowerer).map_err(|stop| stop.report(&source))?;
-    assumptions.extend(assumed.into_iter().map(|formula| Statement { formula, line: 1, column: 1, file: 0 }));
     let mut free = std::mem::take(&mut lowerer.free);
     let answers = take_answer_variables(&mut free, request.answers, lowerer.syntax)?;
     let (formula, rigid) = close(formula, &free, &mut lowerer).map_err(|stop| stop.report(&source))?;
@@ -113,39 +98,18 @@ fn read_once(
         ))
         .into());
     }
-    let query = Query { syntax: Arc::new(syntax), formula, answers, rigid, assumptions };
+    let query = Query {
+        syntax: Arc::new(syntax),
+        formula,
+        answers,
+        rigid,
+        assumptions: std::mem::take(&mut assumptions.collected.statements),
+    };
     if let Some((name, error)) = lint::prolog_builtin_in(theory, &query) {
         let span = find_name(source.text(), Span { start: 0, end: u32::MAX }, query.syntax.text(name));
         return Err(error.at(&source, span.range()).into());
     }
-    Ok(query)
-}
-
-/// Where there are questions, the closed premises of the whole query count as program. Elsewhere that would
-/// change nothing.
-fn without_closed_premises(
-    query: FormulaId,
-    assumed: &mut Vec<FormulaId>,
-    lowerer: &mut Lowerer,
-) -> Step<FormulaId> {
-    let (mut goal, mut open, before) = (query, Vec::new(), assumed.len());
-    while lowerer.syntax.question_count() > 0
-        && let Formula::Implies(premise, conclusion) = lowerer.syntax.formula(goal)
-    {
-        let mut pending = vec![premise];
-        while let Some(part) = pending.pop() {
-            match lowerer.syntax.formula(part) {
-                Formula::And(parts) => pending.extend(parts.iter().rev()),
-                _ if lowerer.free_variables(part).is_empty() => assumed.push(part),
-                _ => open.push(part),
-            }
-        }
-        goal = conclusion;
-    }
-    if assumed.len() == before {
-        return Ok(query);
-    }
-    open.into_iter().try_rfold(goal, |goal, premise| lowerer.add(Formula::Implies(premise, goal)))
+    assumptions.check(theory, &query, &source, budget).map(|()| query)
 }
 
 fn parse<'a>(parser: &mut Parser<'a>) -> Step<tree::Formula<'a>> {
@@ -194,27 +158,6 @@ fn close(mut formula: FormulaId, free: &[Free], lowerer: &mut Lowerer) -> Step<(
         formula = lowerer.add(Formula::Exists(free.variable, formula))?;
     }
     Ok((formula, rigid.iter().map(|free| free.variable).collect()))
-}
-
-struct Assumptions<'a, 'v> {
-    syntax: &'a mut Syntax,
-    bindings: &'a mut Bindings<'v>,
-    collected: Collected,
-}
-
-impl Destination for Assumptions<'_, '_> {
-    fn instantiate(
-        &mut self,
-        workspace: &Workspace,
-        _: Span,
-        lower: &mut dyn FnMut(Lowerer, &mut Collected) -> Step<()>,
-    ) -> Step<()> {
-        lower(Lowerer::new(self.syntax, workspace, self.bindings), &mut self.collected)
-    }
-
-    fn directive(&mut self, _: &Workspace, span: Span, _: Directive, _: &[Name]) -> Step<()> {
-        Err(span.fault("a directive cannot be assumed").help("put it in the program").into())
-    }
 }
 
 /// The goal of a problem file.

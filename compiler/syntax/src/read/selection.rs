@@ -49,17 +49,14 @@ impl Facts {
     ) -> Self {
         let read = selections.flat_map(|selection| lint::predicates(syntax, selection.goal));
         let mut relations: IdMap<_, _> = read.map(|predicate| (predicate, Relation::default())).collect();
-        let mut pending = Vec::new();
         for statement in if relations.is_empty() { &[] } else { statements } {
-            pending.push(statement.formula);
-            while let Some(id) = pending.pop() {
+            for id in conjuncts(syntax, statement.formula) {
                 match syntax.formula(id) {
                     Formula::Atom(atom) => {
                         relations
                             .entry(Predicate::of(syntax, atom))
                             .and_modify(|found| found.atoms.push(atom));
                     }
-                    Formula::And(parts) => pending.extend(parts),
                     _ => lint::heads(syntax, id).for_each(|head| {
                         relations.entry(head).and_modify(|found| found.has_rules = true);
                     }),
@@ -92,6 +89,25 @@ impl Facts {
         });
         index.get(&key(atom)).cloned().unwrap_or_default()
     }
+}
+
+/// The predicates of those parts of a statement that a `for` would read.
+pub fn plain_facts(syntax: &Syntax, statement: FormulaId) -> impl Iterator<Item = Predicate> {
+    conjuncts(syntax, statement).filter_map(|part| match syntax.formula(part) {
+        Formula::Atom(atom) => Some(Predicate::of(syntax, atom)),
+        _ => None,
+    })
+}
+
+fn conjuncts(syntax: &Syntax, formula: FormulaId) -> impl Iterator<Item = FormulaId> {
+    let (mut next, mut pending) = (Some(formula), Vec::new());
+    std::iter::from_fn(move || {
+        loop {
+            let id = next.take().or_else(|| pending.pop())?;
+            let Formula::And(parts) = syntax.formula(id) else { return Some(id) };
+            pending.extend(parts);
+        }
+    })
 }
 
 fn is_ground(syntax: &Syntax, term: TermId) -> bool {

@@ -3,6 +3,7 @@ mod grammar;
 mod messages;
 mod read_back;
 mod sizes;
+mod strata;
 
 use mmlp_runtime::budget::Budget;
 use mmlp_runtime::theory::{Query, Theory};
