@@ -63,13 +63,6 @@ pub fn check(program: &mut dyn Program, tables: &mut Tables, document: &Document
         assumptions: &assumptions,
         is_interrupted: &|| false,
     };
-    for ((formula, derivation), number) in document.theorems.iter().zip(1..) {
-        let theorem = Goal { formula: *formula, answer_variables: &[] };
-        require_well_formed(context.tables, theorem)
-            .and_then(|()| proof::check(context, &mut premises, theorem, derivation))
-            .map_err(|refusal| refusal.within(format_args!("theorem {number}")))?;
-        premises.allow(*formula);
-    }
     proof::check_answers(context, &mut premises, goal, &document.answers)?;
     let goal = Goal { formula: conclusion, ..goal };
     let all = check_ending(context, &mut searches, goal, &document.answers, &document.ending)?;
@@ -115,10 +108,8 @@ fn check_ending(
         Ending::Countermodels(ref models) => {
             model::check(context, goal, &cover, models).map_err(|refusal| refusal.within("countermodel"))?;
         }
-        Ending::Search(search, calls) => {
-            searches
-                .check(context, goal, &cover, search, calls)
-                .map_err(|refusal| refusal.within("search"))?;
+        Ending::Search(extent) => {
+            searches.check(context, goal, &cover, extent).map_err(|refusal| refusal.within("search"))?;
         }
     }
     Ok(true)

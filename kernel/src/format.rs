@@ -39,8 +39,6 @@ pub struct Document<S = Syntax> {
     pub ending: Ending,
     pub syntax: S,
     pub answers: Vec<Answer>,
-    /// Closed formulas with their derivations. Each is a premise for later ones, and for the query's answers.
-    pub theorems: Vec<(FormulaId, Answer)>,
     /// Each may rest only on earlier ones.
     pub questions: Vec<Settled>,
     pub searches: Vec<Search>,
@@ -63,8 +61,19 @@ pub enum Ending {
     ExhaustedSearch,
     /// The query fails in one of these for each tuple of terms that no answer covers.
     Countermodels(Vec<Model>),
-    /// A position among the searches, and how many of its calls are needed.
-    Search(u32, u32),
+    Search(Extent),
+}
+
+/// The part of a search by which a query has only the answers given.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Extent {
+    /// A position among the searches.
+    pub search: u32,
+    /// How many of its calls are needed.
+    pub calls: u32,
+    /// Whether the query's last goal is always resolved with the clauses, so that its answers need no list.
+    pub unfolds: bool,
 }
 
 /// The evidence for the value of a question.
@@ -172,6 +181,8 @@ pub enum Scheme {
 }
 
 /// An answer and its derivation in the calculus N_A (paper, definition "Certificate rule system").
+///
+/// An answer without steps shares the derivation of the answer before it, whose occurrences its `goal` names.
 #[derive(Clone, Default, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Answer {
@@ -181,6 +192,9 @@ pub struct Answer {
     pub premises: Vec<(FormulaId, OccurrenceId)>,
     /// ...and the query under the answer, unless the premises are inconsistent without it.
     pub goal: Option<OccurrenceId>,
+    /// In a shared derivation, an edge for each of the query's first boxes. The goals are then the last one's body.
+    #[serde(default)]
+    pub opened: Vec<CertificateId>,
     pub occurrences: Vec<Occurrence>,
     pub certificates: Vec<Certificate>,
     /// From the end sequent upwards, one branch after another.
@@ -244,6 +258,10 @@ pub enum Step {
     Lemma(Box<[OccurrenceId]>, Box<[CertificateId]>),
     /// Closes a branch that holds all that the lemma's sequent does.
     ByLemma(LemmaId),
+    /// One branch for each of two complementary formulas.
+    Cut(OccurrenceId, OccurrenceId),
+    /// One branch for the goal of each answer that shares this derivation. Its end sequent has none of them.
+    Goals(Box<[OccurrenceId]>),
 }
 
 /// A finite Kripke model (paper, definition "Multimodal model with rigid terms").

@@ -41,7 +41,7 @@ pub fn without_premises(tables: &mut Tables, mut formula: FormulaId) -> (Vec<For
 /// The values of correct answers. A parameter in them stands for any term, unless it is rigid.
 pub struct Cover {
     /// The parameters of the query and the assumptions.
-    pub(crate) rigid: HashSet<TermId>,
+    pub rigid: HashSet<TermId>,
     particular: HashSet<Vec<TermId>>,
     general: Vec<Vec<TermId>>,
 }

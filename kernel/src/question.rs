@@ -44,7 +44,8 @@ pub fn value(tables: &mut Tables, (question, arguments): Asked, answers: &[&[Ter
     let complete = all && ground && items.iter().all(|&item| tables.is_ground(item));
     let numbers: Option<Vec<_>> = items.iter().map(|&item| tables.facts(item).ok()?.number.value()).collect();
     let mut results = match (summary, numbers) {
-        (Summary::Each, _) => items,
+        // A parameter may be one that an assumption mentions, which a derivation could take for fresh.
+        (Summary::Each, _) => items.into_iter().filter(|&item| tables.is_ground(item)).collect(),
         _ if !complete => Vec::new(),
         (Summary::List | Summary::Set, _) => vec![sorted(tables, items, summary == Summary::List)],
         (Summary::Count, _) => vec![tables.integer(items.len() as i64)],

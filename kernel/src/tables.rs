@@ -60,16 +60,15 @@ impl Tables {
     fn require_well_formed(&self, formula: &Formula) -> Checked {
         formula.parts().iter().try_for_each(|&part| self.free(part).map(drop))?;
         formula.terms().iter().try_for_each(|&term| self.facts(term).map(drop))?;
+        let is_question = |&part: &FormulaId| matches!(self.formula(part), Formula::Question(..));
+        require!(
+            formula.parts().iter().any(is_question) == matches!(formula, Formula::Ask(..)),
+            "only a question can be asked, and a question can only be asked"
+        );
         match *formula {
             Formula::Atom(atom) => require!(self.term(atom).name().is_some(), "an atom has no predicate"),
             Formula::Forall(bound, _) | Formula::Exists(bound, _) => {
                 require!(self.is_variable(bound), "a quantifier binds no variable");
-            }
-            Formula::Ask(question, _) => {
-                require!(
-                    matches!(self.formula(question), Formula::Question(..)),
-                    "what is asked is no question"
-                );
             }
             _ => {}
         }

@@ -145,11 +145,3 @@ fn the_commands_write_and_check_evidence() {
     assert_eq!((run.status, &*run.stdout), (1, ""));
 }
 
-#[test]
-fn a_no_without_a_model_says_so() {
-    let source = "count(0). count(N) :- N > 0, M is N - 1, count(M).";
-    let evidence = evidence(source, Query::new("count(5), count(-1), X = a").engine(Engine::Machine));
-    assert!(explain::text(&evidence).contains("rests on an exhausted search"));
-    let refusal = verify(&theory(source), &json(&evidence)).unwrap_err();
-    assert!(refusal.contains("rests on an exhausted search"), "{refusal}");
-}

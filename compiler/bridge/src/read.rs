@@ -70,7 +70,7 @@ fn from_format_1(mut file: Value) -> serde_json::Result<Document> {
     }
     // The terms were read, so the file and its syntax are objects.
     file["syntax"]["terms"] = json!([]);
-    ["theorems", "questions", "searches"].into_iter().for_each(|key| file[key] = json!([]));
+    ["questions", "searches"].into_iter().for_each(|key| file[key] = json!([]));
     let mut document = Document::deserialize(file)?;
     (document.version, document.syntax) = (VERSION, mmlp_kernel::format::Syntax { terms, ..document.syntax });
     Ok(document)

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use mmlp_kernel::format::{Answer, Document, Ending, Query, Term};
+use mmlp_kernel::goal::{Cover, Goal};
 use mmlp_kernel::tables::Tables;
 use mmlp_kernel::{Checked, Refusal};
 use mmlp_runtime::builtin::Builtin;
@@ -92,7 +93,13 @@ fn ending(document: &Document, all: bool) -> Option<String> {
 fn require_distinct_names(tables: &Tables, query: &Query) -> Checked {
     let mut names = HashSet::new();
     let variables = query.answer_variables.iter().map(|&variable| tables.term(variable));
-    // Those that start with `_` are an answer's own.
+    // Those that start with `_` are an answer's own. In a query they would read as existential.
+    let goal = Goal { formula: query.formula, answer_variables: &[] };
+    for parameter in Cover::new(tables, goal, &query.assumptions, &[]).rigid {
+        if matches!(tables.term(parameter), Term::Parameter(name) if name.starts_with('_')) {
+            return Err(Refusal("the name of a rigid variable starts with `_`".into()));
+        }
+    }
     let rigid = |term: &&Term| matches!(term, Term::Parameter(name) if !name.starts_with('_'));
     for term in variables.chain(tables.syntax().terms.iter().filter(rigid)) {
         match term {

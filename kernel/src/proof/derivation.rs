@@ -21,11 +21,12 @@ pub fn check(
     tables: &Tables,
     module: &HashSet<Scheme>,
     goal: Goal,
-    answer: &Answer,
+    answers: &[Answer],
 ) -> Checked<Vec<(usize, FormulaId)>> {
+    let answer = &answers[0];
     let claims = super::certificate::claims(tables, &answer.certificates, module)?;
     let instances = Instances { tables, occurrences: &answer.occurrences };
-    Checker { tables, module, answer, instances, claims, branch: Branch::default() }.run(goal)
+    Checker { tables, module, answer, answers, instances, claims, branch: Branch::default() }.run(goal)
 }
 
 /// What a sequent can hold or mention.
@@ -56,6 +57,8 @@ struct Checker<'a> {
     module: &'a HashSet<Scheme>,
     instances: Instances<'a>,
     answer: &'a Answer,
+    /// All that share its derivation.
+    answers: &'a [Answer],
     claims: Vec<Claim>,
     branch: Branch,
 }
@@ -85,18 +88,34 @@ impl<'a> Checker<'a> {
     }
 
     fn start(&mut self, query: Goal) -> Checked {
-        let answer = self.answer;
-        require!(query.answer_variables.len() == answer.values.len(), "each answer variable needs one value");
-        answer.values.iter().try_for_each(|&value| self.tables.require_closed(value))?;
         self.add(Item::World(ROOT));
-        for &(premise, occurrence) in &answer.premises {
+        for &(premise, occurrence) in &self.answer.premises {
             self.instances.require_instance(occurrence, ROOT, (Sign::Negative, premise), &|_| None)?;
             self.add(Item::Occurrence(occurrence));
         }
-        if let Some(goal) = answer.goal {
-            let values: HashMap<_, _> = query.answer_variables.iter().zip(&answer.values).collect();
+        // No eigenparameter may be one that a goal mentions, even before the goal is on the branch.
+        self.add(Item::Formula(query.formula));
+        let (mut world, mut formula) = (ROOT, query.formula);
+        for &edge in &self.answer.opened {
+            let (parent, modality, child) = self.make_edge(edge)?;
+            match *self.tables.formula(formula) {
+                Formula::Box(own, body) if own == modality && parent == world => {
+                    (world, formula) = (child, body)
+                }
+                _ => return Err(Refusal("an edge does not suit the query".into())),
+            }
+        }
+        for Answer { values, goal, .. } in self.answers {
+            require!(query.answer_variables.len() == values.len(), "each answer variable needs one value");
+            values.iter().try_for_each(|&value| self.tables.require_closed(value))?;
+            values.iter().for_each(|&value| self.add(Item::Term(value)));
+            let values: HashMap<_, _> = query.answer_variables.iter().zip(values).collect();
             let bindings = |variable| values.get(&variable).map(|value| **value);
-            self.instances.require_instance(goal, ROOT, (Sign::Positive, query.formula), &bindings)?;
+            if let Some(goal) = *goal {
+                self.instances.require_instance(goal, world, (Sign::Positive, formula), &bindings)?;
+            }
+        }
+        if let [Answer { goal: Some(goal), .. }] = *self.answers {
             self.add(Item::Occurrence(goal));
         }
         Ok(())
@@ -106,10 +125,8 @@ impl<'a> Checker<'a> {
     fn apply(&mut self, step: &Step) -> Checked<bool> {
         let gained = match *step {
             Step::Axiom(first, second) => {
-                let (Occurrence(world, sign, formula, values), _) = self.principal(first)?;
-                let complement = Occurrence(*world, sign.opposite(), *formula, values.clone());
-                require!(*self.principal(second)?.0 == complement, "the formulas are not complementary");
-                return Ok(true);
+                self.principal(first).and(self.principal(second))?;
+                return self.require_complements(first, second).map(|()| true);
             }
             Step::Top(principal) => {
                 require!(self.principal(principal)?.1 == Shape::Top, "the formula is not truth");
@@ -137,10 +154,7 @@ impl<'a> Checker<'a> {
                 for &(part, result) in branches {
                     self.instances.require_part(whole, part, None, whole.0, result)?;
                 }
-                for same in branches.chunk_by(|one, next| one.1 == next.1).rev() {
-                    self.branch.pending.push((self.branch.trail.len(), Item::Occurrence(same[0].1)));
-                }
-                return Ok(true);
+                return self.split(&branches.iter().map(|branch| branch.1).collect::<Vec<_>>());
             }
             Step::Exists(principal, term, result) => {
                 let (whole, Shape::Exists(variable)) = self.principal(principal)? else {
@@ -214,6 +228,18 @@ impl<'a> Checker<'a> {
                 self.branch.lemmas.push(needs);
                 return Ok(false);
             }
+            Step::Cut(first, second) => {
+                self.require_complements(first, second)?;
+                return self.split(&[first, second]);
+            }
+            Step::Goals(ref goals) => {
+                let listed: HashSet<_> = goals.iter().copied().map(Some).collect();
+                require!(
+                    self.answers.iter().all(|answer| listed.contains(&answer.goal)),
+                    "a goal has no branch"
+                );
+                return self.split(goals);
+            }
             Step::ByLemma(lemma) => {
                 require!(self.holds(Item::Lemma(lemma)), "lemma {} is not proved on this branch", lemma.0);
                 for need in self.branch.lemmas[lemma.0 as usize].clone() {
@@ -227,6 +253,22 @@ impl<'a> Checker<'a> {
         };
         self.add(Item::Occurrence(gained));
         Ok(false)
+    }
+
+    /// Ends the branch, and leaves one pending for each of these. Equal neighbours have one.
+    fn split(&mut self, gains: &[OccurrenceId]) -> Checked<bool> {
+        for same in gains.chunk_by(|one, next| one == next).rev() {
+            self.occurrence(same[0])?;
+            self.branch.pending.push((self.branch.trail.len(), Item::Occurrence(same[0])));
+        }
+        Ok(true)
+    }
+
+    fn require_complements(&self, first: OccurrenceId, second: OccurrenceId) -> Checked {
+        let Occurrence(world, sign, formula, values) = self.occurrence(first)?;
+        let complement = Occurrence(*world, sign.opposite(), *formula, values.clone());
+        require!(*self.occurrence(second)? == complement, "the formulas are not complementary");
+        Ok(())
     }
 
     /// Says whether there is one.

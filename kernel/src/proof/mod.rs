@@ -31,10 +31,6 @@ impl Premises {
         }
     }
 
-    pub fn allow(&mut self, theorem: FormulaId) {
-        self.allowed.insert(theorem);
-    }
-
     fn require(&mut self, context: &mut Context, premise: FormulaId) -> Checked {
         if self.allowed.contains(&premise) {
             return Ok(());
@@ -61,15 +57,18 @@ pub fn check_answers(
     goal: Goal,
     answers: &[Answer],
 ) -> Checked {
-    answers.iter().zip(1..).try_for_each(|(answer, number)| {
-        check(context, premises, goal, answer)
-            .map_err(|refusal| refusal.within(format_args!("answer {number}")))
-    })
+    let mut number = 1;
+    for sharing in answers.chunk_by(|_, next| next.steps.is_empty()) {
+        check(context, premises, goal, sharing).map_err(|it| it.within(format_args!("answer {number}")))?;
+        number += sharing.len();
+    }
+    Ok(())
 }
 
-pub fn check(context: &mut Context, premises: &mut Premises, goal: Goal, answer: &Answer) -> Checked {
-    answer.premises.iter().try_for_each(|premise| premises.require(context, premise.0))?;
-    for (step, formula) in derivation::check(context.tables, &premises.module, goal, answer)? {
+/// The first of the answers holds the derivation of all.
+fn check(context: &mut Context, premises: &mut Premises, goal: Goal, answers: &[Answer]) -> Checked {
+    answers[0].premises.iter().try_for_each(|premise| premises.require(context, premise.0))?;
+    for (step, formula) in derivation::check(context.tables, &premises.module, goal, answers)? {
         match context.tables.formula(formula).clone() {
             Formula::Ask(question, [arguments, result]) => {
                 let value = context.questions.value(context.tables, (question, arguments));

@@ -113,18 +113,18 @@ impl Translation {
         self.state(tables, signed, Place { world: self.root, accesses: truth, conditions: truth }, clauses)
     }
 
-    /// The clause whose head `answer(...)` holds wherever the query does.
+    /// The clause whose head holds wherever the query does.
     pub fn query(
         &mut self,
         tables: &mut Tables,
+        head: &str,
         formula: FormulaId,
         variables: &[TermId],
     ) -> Checked<TermId> {
         let slots: Vec<_> = variables.iter().map(|_| self.slot(tables)).collect();
         self.values = variables.iter().copied().zip(slots.iter().copied().enumerate()).collect();
         self.binders = slots.len();
-        let clause =
-            [tables.apply("answer", &slots), self.goal(tables, (Sign::Positive, formula), self.root)?];
+        let clause = [tables.apply(head, &slots), self.goal(tables, (Sign::Positive, formula), self.root)?];
         Ok(tables.apply(":-", &clause))
     }
 
@@ -256,6 +256,7 @@ impl Translation {
     fn goal(&mut self, tables: &mut Tables, signed: Signed, mut world: TermId) -> Checked<TermId> {
         let (((sign, id), shape, parts), mut goals) = (self.open(tables, signed)?, Vec::new());
         match (shape, tables.formula(id).clone()) {
+            (_, Formula::Question(..)) => require!(false, "a question can only be asked"),
             (Shape::Literal, formula) if sign == Sign::Positive => {
                 let mut terms: Vec<_> = formula.terms().iter().map(|&term| self.term(tables, term)).collect();
                 match formula {

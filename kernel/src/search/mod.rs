@@ -14,7 +14,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 pub use resolution::{Next, Resolver};
 
 use crate::context::Context;
-use crate::format::{Search, TermId};
+use crate::format::{Extent, Search, TermId};
 use crate::goal::{Cover, Goal};
 use crate::refusal::{Checked, entry};
 
@@ -36,14 +36,13 @@ impl<'a> Searches<'a> {
         Self { listed, begun: BTreeMap::new() }
     }
 
-    /// Requires that by the first `count` calls of a search, only covered tuples answer the goal.
+    /// Requires that by this part of a search, only covered tuples answer the goal.
     pub fn check(
         &mut self,
         context: &mut Context,
         goal: Goal,
         cover: &Cover,
-        search: u32,
-        count: u32,
+        Extent { search, calls: count, unfolds }: Extent,
     ) -> Checked {
         let Search { reading, calls } = entry(self.listed, search, "search")?;
         let begun = match self.begun.entry(search) {
@@ -55,7 +54,7 @@ impl<'a> Searches<'a> {
             }),
         };
         begun.take_in(context, count as usize)?;
-        let states = begun.resolver.start_query(context.tables, goal)?;
+        let states = begun.resolver.start_query(context.tables, goal, unfolds)?;
         for solution in begun.follow(context, states)? {
             require!(
                 Resolver::is_covered(context.tables, cover, solution),

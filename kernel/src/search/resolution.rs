@@ -14,6 +14,9 @@ use crate::goal::{Cover, Goal};
 use crate::refusal::Checked;
 use crate::tables::Tables;
 
+/// The head of the states of a query that unfolds its last goal.
+const UNFOLDING: &str = "unfolded";
+
 pub enum Next {
     /// Only built-ins that wait for their arguments are left. They are the answer's conditions.
     Answer,
@@ -73,6 +76,12 @@ impl Resolver {
 
     /// The states with which a call begins.
     pub fn start(&mut self, context: &mut Context, call: TermId) -> Checked<Vec<TermId>> {
+        let state = context.tables.apply(":-", &[call, call]);
+        self.unfold(context, state, call)
+    }
+
+    /// Resolves a state's only goal with each clause for it.
+    fn unfold(&mut self, context: &mut Context, state: TermId, call: TermId) -> Checked<Vec<TermId>> {
         let Context { tables, program, .. } = context;
         let mut clauses = Vec::new();
         match (tables.term(call).name(), tables.term(call).arguments()) {
@@ -91,18 +100,18 @@ impl Resolver {
             (Some("step"), [_, _, _, _]) => clauses.extend(&self.frame),
             _ => require!(false, "term {} is no call", call.0),
         }
-        let state = tables.apply(":-", &[call, call]);
         self.resolve_each(tables, state, 1, clauses)
     }
 
     /// The states that lead to the solutions of a query. A denied one has none.
-    pub fn start_query(&mut self, tables: &mut Tables, goal: Goal) -> Checked<Vec<TermId>> {
+    pub fn start_query(&mut self, tables: &mut Tables, goal: Goal, unfolds: bool) -> Checked<Vec<TermId>> {
         if self.denied == Some(goal.formula) {
             return Ok(Vec::new());
         }
         self.translation.questions.truncate(self.counts.0);
         self.translation.witnesses = self.counts.1;
-        Ok(vec![self.translation.query(tables, goal.formula, goal.answer_variables)?])
+        let head = if unfolds { UNFOLDING } else { "answer" };
+        Ok(vec![self.translation.query(tables, head, goal.formula, goal.answer_variables)?])
     }
 
     /// Whether a solution of the query is harmless. No answer can name a witness.
@@ -135,6 +144,11 @@ impl Resolver {
                 }
             };
             return self.resolve_each(context.tables, state, position, clauses).map(Next::States);
+        }
+        if let (Some(_), &[head, call]) = (called, &goals[..])
+            && context.tables.term(head).name() == Some(UNFOLDING)
+        {
+            return self.unfold(context, state, call).map(Next::States);
         }
         let call = |position: usize| {
             Next::Call(Unifier::default().copy(context.tables, (goals[position], false)), position)

@@ -4,7 +4,9 @@ use std::cell::OnceCell;
 use std::io;
 
 use mmlp_engine::Problem;
+use mmlp_engine::refutation::Refutation;
 use mmlp_kernel::format::{Document, Ending, FORMAT, FormulaId, Query, VERSION};
+use mmlp_kernel::goal::without_premises;
 use mmlp_kernel::tables::Tables;
 use mmlp_runtime::IdMap;
 
@@ -22,6 +24,21 @@ pub struct Evidence {
 
 impl Evidence {
     pub fn new(problem: Problem, found: Found, engines: &dyn Engines) -> Built<Self> {
+        Self::build(problem, found, engines, true)
+    }
+
+    /// Evidence for these answers alone, each with a derivation of its own that can be explained.
+    pub fn apart(problem: Problem, proofs: &[Refutation], engines: &dyn Engines) -> Built<Self> {
+        let found = Found { proofs, complete: false, countermodel: None, inferences: 0 };
+        Self::build(problem, found, engines, false)
+    }
+
+    /// Whether its answers share a derivation.
+    pub fn is_shared(&self) -> bool {
+        self.document.answers.last().is_some_and(|answer| answer.steps.is_empty())
+    }
+
+    fn build(problem: Problem, found: Found, engines: &dyn Engines, may_share: bool) -> Built<Self> {
         let statements = OnceCell::new();
         let mut builder = Builder::new(problem, engines, &statements);
         let mut exporter = builder.file.exporter();
@@ -35,28 +52,17 @@ impl Evidence {
                 .map(|given| exporter.formula(given.formula))
                 .collect(),
         };
-        let (mut answers, theorems) = (Vec::new(), Vec::new());
-        for refutation in found.proofs {
-            let (answer, supported) = builder.prove(problem.query, refutation)?;
-            builder.is_lacking |= !supported;
-            answers.push(answer);
-        }
-        let ending = builder.last_ending(found, query.formula)?;
+        let conclusion;
+        (builder.granted, conclusion) = without_premises(&mut builder.file.tables, query.formula);
+        let (answers, supported) = builder.prove(problem.query, found.proofs, may_share)?;
+        builder.is_lacking |= !supported;
+        let ending = builder.last_ending(found, conclusion)?;
         let shows_completeness = matches!(ending, Ending::Countermodels(_) | Ending::Search(..))
             || found.proofs.iter().any(|proof| covers_everything(&proof.to_answer()));
         let Builder { file, places, questions, searches, is_lacking, .. } = builder;
         let (format, syntax) = (FORMAT.into(), file.tables);
-        let document = Document {
-            format,
-            version: VERSION,
-            query,
-            ending,
-            syntax,
-            answers,
-            theorems,
-            questions,
-            searches,
-        };
+        let document =
+            Document { format, version: VERSION, query, ending, syntax, answers, questions, searches };
         Ok(Self {
             document,
             places,

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use mmlp_bridge::export::{Copies, Exporter};
 use mmlp_kernel::format::{Formula, FormulaId, Occurrence, Sign, Term, TermId, World};
+use mmlp_kernel::question::{Asked, Value};
 use mmlp_kernel::tables::Tables;
+use mmlp_runtime::IdMap;
 use mmlp_runtime::modality::{self, Part};
 use mmlp_runtime::name::Name;
 use mmlp_runtime::syntax::Syntax;
@@ -20,12 +22,16 @@ pub struct File {
     /// That of the query or the question at hand.
     pub source: Arc<Syntax>,
     pub copies: Copies,
+    /// What the engines have said of questions.
+    pub values: IdMap<Asked, Value>,
+    /// The inverse of the copies of modalities, as far as it was needed.
+    names: IdMap<TermId, Name>,
 }
 
 impl File {
     pub fn new(query: &Query) -> Self {
-        let mut file =
-            Self { tables: Tables::default(), source: query.syntax.clone(), copies: Copies::default() };
+        let (tables, copies, values, names) = Default::default();
+        let mut file = Self { tables, source: query.syntax.clone(), copies, values, names };
         file.exporter().make_rigid(&query.rigid);
         file
     }
@@ -47,6 +53,9 @@ impl File {
 
     /// The name by which the grammar knows a closed term as a modality. No scheme names one with a parameter.
     pub fn modality(&mut self, term: TermId) -> Name {
+        if let Some(&name) = self.names.get(&term) {
+            return name;
+        }
         let (mut pending, mut parts) = (vec![term], Vec::new());
         while let Some(term) =
             pending.pop().filter(|_| self.tables.is_ground(term)).map(|id| self.tables.term(id))
@@ -60,6 +69,7 @@ impl File {
         let text = if parts.is_empty() { format!("\0?{}", term.0) } else { modality::text(&parts) };
         let name = self.source.intern_late(&text);
         self.copies.modalities.insert(name, term);
+        self.names.insert(term, name);
         name
     }
 

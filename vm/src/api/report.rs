@@ -1,5 +1,6 @@
 //! How a search ended, and the evidence for what it found.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 use std::{fmt, io};
@@ -11,11 +12,12 @@ use mmlp_syntax::lint::QueryLinter;
 use super::error::Messages;
 use crate::search::{self, Questions, Task};
 use crate::{DEFAULT_TIMEOUT, Error, ErrorKind, Program};
+use mmlp_engine::Problem;
 use mmlp_engine::answer::Answer;
 use mmlp_engine::countermodel::Countermodel;
 use mmlp_engine::question::{Asked, Oracle, sub_query};
 use mmlp_engine::refutation::Refutation;
-use mmlp_evidence::{self as evidence, Engines, EvidenceError, Found};
+use mmlp_evidence::{self as evidence, Engines, EvidenceError, Found, MOST_PROOFS};
 
 /// Why a search ended. Only `Complete` with no answers means that the query does not follow.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -71,7 +73,7 @@ pub struct Report {
 pub(super) struct Findings {
     pub program: Program,
     pub task: Arc<Task>,
-    pub proofs: Vec<Refutation>,
+    pub proofs: Arc<[Refutation]>,
     pub countermodel: Option<Countermodel>,
     pub timeout: Option<Duration>,
     pub memory: usize,
@@ -117,21 +119,35 @@ impl Report {
         let Some(findings) = self.findings.as_ref().filter(|findings| findings.task.evidence) else {
             return Err(Error::new(ErrorKind::Evidence, "the search recorded no evidence"));
         };
-        let budget = Budget::starting_now(
-            findings.timeout.map(|timeout| timeout.max(DEFAULT_TIMEOUT)),
-            findings.memory,
-        );
-        let Findings { task, proofs, countermodel, .. } = findings;
+        let Findings { task, proofs, countermodel, timeout, memory, .. } = findings;
         let (complete, inferences) = (self.outcome == Outcome::Complete, self.statistics.inferences);
         let found = Found { proofs, complete, countermodel: countermodel.as_ref(), inferences };
+        let timeout = timeout.map(|timeout| timeout.max(DEFAULT_TIMEOUT));
+        let builder = Builder { task: task.clone(), timeout, memory: *memory };
+        let built = builder.build(|problem, engines| evidence::Evidence::new(problem, found, engines))?;
+        let shared = built.is_shared().then(|| (builder, proofs.clone()));
+        Ok(Evidence { built, shared })
+    }
+}
+
+/// Builds evidence within fresh limits.
+struct Builder {
+    task: Arc<Task>,
+    timeout: Option<Duration>,
+    memory: usize,
+}
+
+impl Builder {
+    fn build(
+        &self,
+        build: impl FnOnce(Problem, &dyn Engines) -> Result<evidence::Evidence, EvidenceError>,
+    ) -> Result<evidence::Evidence, Error> {
+        let (task, budget) = (&self.task, Budget::starting_now(self.timeout, self.memory));
         let searches = FurtherSearches { task, questions: Questions::new(task, &budget) };
-        match evidence::Evidence::new(task.problem(&budget), found, &searches) {
-            Ok(evidence) => Ok(Evidence(evidence)),
-            Err(EvidenceError::Exhausted(exhausted)) => {
-                Err(Error::exhausted(exhausted, "building the evidence"))
-            }
-            Err(error) => Err(Error::new(ErrorKind::Evidence, error.to_string())),
-        }
+        build(task.problem(&budget), &searches).map_err(|error| match error {
+            EvidenceError::Exhausted(exhausted) => Error::exhausted(exhausted, "building the evidence"),
+            error => Error::new(ErrorKind::Evidence, error.to_string()),
+        })
     }
 }
 
@@ -161,39 +177,55 @@ impl Engines for FurtherSearches<'_> {
 }
 
 /// The derivations and the models behind a result.
-pub struct Evidence(evidence::Evidence);
+pub struct Evidence {
+    built: evidence::Evidence,
+    /// If the answers share a derivation, what is needed to derive each again for a person to read.
+    shared: Option<(Builder, Arc<[Refutation]>)>,
+}
 
 impl Evidence {
     /// Whether `mmlpc verify` has all that it needs for the answers. It lacks something only if a proof rests
     /// on a default or a collection for which no evidence was found.
     pub fn shows_answers(&self) -> bool {
-        self.0.is_whole
+        self.built.is_whole
     }
 
     /// Whether it also shows that there are no other answers, as `mmlpc verify --complete` demands.
     pub fn shows_completeness(&self) -> bool {
-        self.0.shows_completeness
+        self.built.shows_completeness
     }
 
     /// Writes the file that `mmlpc verify` checks.
     pub fn write_json(&self, mut out: impl io::Write) -> io::Result<()> {
-        self.0.write_json(&mut out)
+        self.built.write_json(&mut out)
     }
 
     /// Writes an explanation for a person.
     pub fn write_text(&self, mut out: impl io::Write) -> io::Result<()> {
-        self.0.write_text(&mut out)
+        self.built.write_text(self.apart(0..MOST_PROOFS)?.as_ref().unwrap_or(&self.built), &mut out)
     }
 
     /// Writes the explanation of the answer at this position as one JSON object, with the keys `title`, `steps`,
     /// `summary` and `model`. Past the last answer it has no steps, and explains a "no".
     pub fn write_outline(&self, answer: usize, mut out: impl io::Write) -> io::Result<()> {
-        self.0.write_outline(answer, &mut out)
+        match self.apart(answer..answer.saturating_add(1))? {
+            Some(apart) => apart.write_outline(0, &mut out),
+            None => self.built.write_outline(answer, &mut out),
+        }
     }
 
     /// Writes the explanation as a Graphviz picture.
     pub fn write_dot(&self, mut out: impl io::Write) -> io::Result<()> {
-        self.0.write_dot(&mut out)
+        self.built.write_dot(self.apart(0..MOST_PROOFS)?.as_ref().unwrap_or(&self.built), &mut out)
+    }
+
+    /// Separate derivations of the answers at these positions, unless they have them already.
+    fn apart(&self, answers: Range<usize>) -> io::Result<Option<evidence::Evidence>> {
+        let shared = self.shared.as_ref().filter(|(_, proofs)| answers.start < proofs.len());
+        let Some((builder, proofs)) = shared else { return Ok(None) };
+        let proofs = &proofs[answers.start..answers.end.min(proofs.len())];
+        let built = builder.build(|problem, engines| evidence::Evidence::apart(problem, proofs, engines));
+        built.map(Some).map_err(io::Error::other)
     }
 }
 

@@ -87,7 +87,7 @@ impl Run {
         let findings = Findings {
             program: self.program.clone(),
             task: task.clone(),
-            proofs: sink.proofs,
+            proofs: sink.proofs.into(),
             countermodel: conclusion.countermodel,
             timeout: self.timeout,
             memory: self.budget.memory(),

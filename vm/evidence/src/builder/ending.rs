@@ -2,8 +2,7 @@
 
 use mmlp_bridge::statements::Statements;
 use mmlp_engine::countermodel::Countermodel;
-use mmlp_kernel::format::{Ending, FormulaId, Reading, Search};
-use mmlp_kernel::goal::without_premises;
+use mmlp_kernel::format::{Ending, Extent, FormulaId, Reading, Search};
 use mmlp_runtime::budget::Budget;
 
 use super::{Builder, Written};
@@ -24,16 +23,27 @@ const FIRST_DEPTH: u32 = 2;
 
 #[derive(Clone, Copy)]
 enum Means {
-    Search { head: u32, denies: bool },
+    Search { head: u32, way: Way },
     Models,
 }
 
-const MEANS: [Means; 5] = [
-    Means::Search { head: 0, denies: false },
-    Means::Search { head: 0, denies: true },
+/// How a search treats the query.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Way {
+    /// Its last goal needs no table. A table for each call down a recursion would repeat the answers.
+    Unfolding,
+    Asking,
+    /// Its negation is stated along with the program.
+    Denying,
+}
+
+const MEANS: [Means; 6] = [
+    Means::Search { head: 0, way: Way::Unfolding },
+    Means::Search { head: 0, way: Way::Asking },
+    Means::Search { head: 0, way: Way::Denying },
     Means::Models,
-    Means::Search { head: 1, denies: false },
-    Means::Search { head: 1, denies: true },
+    Means::Search { head: 1, way: Way::Asking },
+    Means::Search { head: 1, way: Way::Denying },
 ];
 
 enum Attempt {
@@ -52,7 +62,6 @@ impl<'s, 'a> Builder<'s, 'a> {
             (self.questions.len(), self.searches.iter().map(|it| it.calls.len()).collect());
         let answers: Vec<_> = found.proofs.iter().map(|proof| proof.to_answer()).collect();
         let claim = Claim { query: self.problem.query, asked: None, answers: &answers };
-        let formula = without_premises(&mut self.file.tables, formula).1;
         // A person can read a model, so one that the search has found comes first.
         let readable =
             found.countermodel.filter(|_| self.problem.facts.statement_count() <= MOST_FOR_A_MODEL);
@@ -87,15 +96,19 @@ impl<'s, 'a> Builder<'s, 'a> {
         let extra =
             STEPS_PER_INFERENCE.saturating_mul(inferences).saturating_add(STEPS_PER_STATEMENT * statements);
         let mut open = Vec::from(MEANS);
-        open.retain(|means| {
-            !matches!(means, Means::Search { denies: true, .. }) || claim.query.answers.is_empty()
+        open.retain(|means| match means {
+            Means::Search { way: Way::Unfolding, .. } => claim.answers.len() > 1,
+            Means::Search { way: Way::Denying, .. } => claim.query.answers.is_empty(),
+            _ => true,
         });
         for allowance in ALLOWANCES {
             for means in std::mem::take(&mut open) {
                 let budget = &self.problem.budget.allowing(allowance.saturating_add(extra));
                 let result = match means {
-                    Means::Search { head, denies } => {
-                        self.by_search(claim, head, denies.then_some(formula), budget)
+                    Means::Search { head, way } => {
+                        let (denied, unfolds) =
+                            ((way == Way::Denying).then_some(formula), way == Way::Unfolding);
+                        self.by_search(claim, Reading { depth: FIRST_DEPTH, head, denied }, unfolds, budget)
                     }
                     Means::Models => {
                         let models = self.engines.countermodels(claim.asked, claim.answers, budget);
@@ -129,14 +142,13 @@ impl<'s, 'a> Builder<'s, 'a> {
     fn by_search(
         &mut self,
         claim: Claim,
-        head: u32,
-        denied: Option<FormulaId>,
+        mut reading: Reading,
+        unfolds: bool,
         budget: &Budget,
     ) -> Built<Option<Ending>> {
-        let depth = self.searches.iter().map(|search| search.reading.depth).max().unwrap_or(FIRST_DEPTH);
-        let mut reading = Reading { depth, head, denied };
+        reading.depth = self.searches.iter().map(|search| search.reading.depth).fold(reading.depth, u32::max);
         loop {
-            match self.by_reading(claim, reading, budget)? {
+            match self.by_reading(claim, reading, unfolds, budget)? {
                 Attempt::Succeeded(ending) => return Ok(Some(ending)),
                 Attempt::Failed { reached_depth: true } => reading.depth *= 2,
                 Attempt::Failed { reached_depth: false } => return Ok(None),
@@ -145,14 +157,22 @@ impl<'s, 'a> Builder<'s, 'a> {
         }
     }
 
-    fn by_reading(&mut self, claim: Claim, reading: Reading, budget: &Budget) -> Built<Attempt> {
+    fn by_reading(
+        &mut self,
+        claim: Claim,
+        reading: Reading,
+        unfolds: bool,
+        budget: &Budget,
+    ) -> Built<Attempt> {
         let failed = |tabling: &Tabling| Ok(Attempt::Failed { reached_depth: tabling.reached_depth });
         let shared =
             self.searches.iter().position(|search| reading.denied.is_none() && search.reading == reading);
         let (search, root) = if let Some(search) = shared {
             let tabling = &mut self.written[search].tabling;
             let target = tabling.scratch.target(claim);
-            let Some(root) = tabling.evaluate(Some(&target), budget)? else { return failed(tabling) };
+            let Some(root) = tabling.evaluate(Some((&target, unfolds)), budget)? else {
+                return failed(tabling);
+            };
             (search, root)
         } else {
             let mut scratch = self.scratch(budget)?;
@@ -160,13 +180,16 @@ impl<'s, 'a> Builder<'s, 'a> {
             let own = Reading { denied: reading.denied.and(Some(target.formula)), ..reading };
             let mut tabling = Tabling::new(scratch, own, self.problem.budget.meter())?;
             let Some(constraints) = tabling.evaluate(None, budget)? else { return failed(&tabling) };
-            let Some(root) = tabling.evaluate(Some(&target), budget)? else { return failed(&tabling) };
+            let Some(root) = tabling.evaluate(Some((&target, unfolds)), budget)? else {
+                return failed(&tabling);
+            };
             self.searches.push(Search { reading, calls: Vec::new() });
             self.written.push(Written { tabling, constraints });
             (self.searches.len() - 1, root)
         };
         Ok(if self.write(search, root)? {
-            Attempt::Succeeded(Ending::Search(search as u32, self.searches[search].calls.len() as u32))
+            let calls = self.searches[search].calls.len() as u32;
+            Attempt::Succeeded(Ending::Search(Extent { search: search as u32, calls, unfolds }))
         } else {
             Attempt::Failed { reached_depth: false }
         })

@@ -20,7 +20,7 @@ use crate::completeness::tabling::{TableId, Tabling};
 use crate::engines::{self, Engines};
 use crate::error::Built;
 use crate::file::File;
-use crate::proof;
+use crate::proof::Prover;
 
 /// Where a premise was written.
 pub enum Place {
@@ -56,6 +56,8 @@ pub struct Builder<'s, 'a> {
     /// Read only once completeness is to be shown.
     statements: &'s OnceCell<Statements<'a>>,
     pub file: File,
+    /// The query's closed premises, which count as part of the program.
+    pub granted: Vec<FormulaId>,
     pub places: IdMap<FormulaId, Place>,
     pub questions: Vec<Settled>,
     pub searches: Vec<Search>,
@@ -86,6 +88,7 @@ impl<'s, 'a> Builder<'s, 'a> {
             grammar: Grammar::new(&problem.object.theory.module),
             statements,
             file: File::new(problem.query),
+            granted: Vec::new(),
             places,
             questions,
             searches,
@@ -104,15 +107,37 @@ impl<'s, 'a> Builder<'s, 'a> {
         Ok(self.meter.hold(self.file.tables.bytes() + self.bytes)?)
     }
 
-    /// A derivation, and whether each question in it has its evidence.
-    pub fn prove(&mut self, query: &Query, refutation: &Refutation) -> Built<(Answer, bool)> {
-        let problem = Problem { query, ..self.problem };
-        self.file.enter(query);
-        let (answer, positions) =
-            proof::derive(problem, refutation, &self.grammar, self.engines.oracle(), &mut self.file)?;
-        for (&(formula, _), position) in answer.premises.iter().zip(positions) {
-            self.places.entry(formula).or_insert_with(|| place(problem, position));
+    /// The answers with their derivations, and whether each question in those has its evidence.
+    pub fn prove(
+        &mut self,
+        query: &Query,
+        refutations: &[Refutation],
+        may_share: bool,
+    ) -> Built<(Vec<Answer>, bool)> {
+        let (problem, mut answers, mut supported) = (Problem { query, ..self.problem }, Vec::new(), true);
+        let granted = self.granted.clone();
+        if may_share && let Some(shared) = self.prover(problem).derive_shared(refutations, &granted)? {
+            self.keep(256 * shared.len())?;
+            return self.support_of(query, &shared[0]).map(|supported| (shared, supported));
         }
+        for refutation in refutations {
+            let (answer, statements) = self.prover(problem).derive(refutation)?;
+            for (formula, position) in statements {
+                self.places.entry(formula).or_insert_with(|| place(problem, position));
+            }
+            supported &= self.support_of(query, &answer)?;
+            answers.push(answer);
+        }
+        Ok((answers, supported))
+    }
+
+    fn prover<'p>(&'p mut self, problem: Problem<'p>) -> Prover<'p> {
+        self.file.enter(problem.query);
+        Prover { problem, grammar: &self.grammar, oracle: self.engines.oracle(), file: &mut self.file }
+    }
+
+    /// Counts a derivation, settles its questions, and says whether each has its evidence.
+    fn support_of(&mut self, query: &Query, answer: &Answer) -> Built<bool> {
         self.keep(400 + 80 * (answer.steps.len() + answer.occurrences.len() + answer.certificates.len()))?;
         let mut supported = true;
         for step in &answer.steps {
@@ -129,7 +154,7 @@ impl<'s, 'a> Builder<'s, 'a> {
                 supported &= matches!(self.settle(&asked)?, Support::Partial | Support::Whole);
             }
         }
-        Ok((answer, supported))
+        Ok(supported)
     }
 
     /// Adds the evidence for a question to the document, after all that it needs.
@@ -154,11 +179,9 @@ impl<'s, 'a> Builder<'s, 'a> {
         let reply = self.engines.oracle().ask(asked, true, self.problem.budget);
         self.keep(256 + 2 * size_of_val(&asked.parameters[..]))?;
         let Reply::Settled(found) = reply else { return Ok(Support::Lacking) };
-        let mut answers = Vec::new();
-        for refutation in &found.proofs {
-            let (answer, true) = self.prove(&found.query, refutation)? else { return Ok(Support::Lacking) };
-            answers.push(answer);
-        }
+        let (answers, true) = self.prove(&found.query, &found.proofs, true)? else {
+            return Ok(Support::Lacking);
+        };
         self.file.enter(&found.query);
         let mut exporter = self.file.exporter();
         let (question, formula) = (exporter.question(asked.question), exporter.formula(found.query.formula));

@@ -56,8 +56,9 @@ impl<'s, 'a> Tabling<'s, 'a> {
         Ok(Self { scratch, resolver, tables, by_call, reached_depth: false, copies, meter, bytes: 0 })
     }
 
-    /// The table of the target, or else of `false`. `None` if it has a solution that it must not have.
-    pub fn evaluate(&mut self, target: Option<&Target>, budget: &Budget) -> Built<Option<TableId>> {
+    /// The table of the target, given with whether it unfolds, or else of `false`.
+    /// `None` if it has a solution that it must not have.
+    pub fn evaluate(&mut self, target: Option<(&Target, bool)>, budget: &Budget) -> Built<Option<TableId>> {
         let first = self.tables.len();
         (self.scratch.replies.budget, self.reached_depth) = (budget.clone(), false);
         let found = self.run(target, budget);
@@ -70,12 +71,12 @@ impl<'s, 'a> Tabling<'s, 'a> {
         found
     }
 
-    fn run(&mut self, target: Option<&Target>, budget: &Budget) -> Built<Option<TableId>> {
+    fn run(&mut self, target: Option<(&Target, bool)>, budget: &Budget) -> Built<Option<TableId>> {
         let (root, mut pending, mut seen) = (TableId(self.tables.len()), Vec::new(), IdSet::default());
         let mut steps = budget.meter();
-        if let Some(target) = target {
+        if let Some((target, unfolds)) = target {
             self.tables.push(Table::default());
-            let states = self.resolver.start_query(&mut self.scratch.tables, target.goal())?;
+            let states = self.resolver.start_query(&mut self.scratch.tables, target.goal(), unfolds)?;
             pending.extend(states.into_iter().map(|state| Work::Advance(root, state)));
         } else {
             let absurd = self.scratch.tables.apply("false", &[]);
@@ -97,7 +98,7 @@ impl<'s, 'a> Tabling<'s, 'a> {
                     pending.extend(states.into_iter().map(|state| Work::Advance(table, state)))
                 }
                 Next::Answer if table == root => {
-                    if !target.is_some_and(|target| {
+                    if !target.is_some_and(|(target, _)| {
                         Resolver::is_covered(&self.scratch.tables, &target.cover, state)
                     }) {
                         return budget.check().map(|()| None).map_err(Into::into);

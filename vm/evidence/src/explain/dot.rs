@@ -8,7 +8,7 @@ use super::proof::{Kind, Sentence};
 const WIDTH: usize = 52;
 
 /// Text as it may stand in an HTML-like label, broken into lines.
-fn escaped(text: &str) -> String {
+pub fn escaped(text: &str) -> String {
     let (mut label, mut column) = (String::new(), 0);
     for word in text.split(' ') {
         let length = word.chars().count();
@@ -35,7 +35,7 @@ fn lines(texts: &[String]) -> String {
     texts.iter().map(|text| escaped(text)).collect::<Vec<_>>().join("<br/>")
 }
 
-pub fn open(out: &mut dyn Write, caption: &[String]) -> io::Result<()> {
+pub(super) fn open(out: &mut dyn Write, caption: &[String]) -> io::Result<()> {
     writeln!(out, "digraph evidence {{")?;
     writeln!(
         out,
@@ -52,7 +52,7 @@ pub fn open(out: &mut dyn Write, caption: &[String]) -> io::Result<()> {
     Ok(())
 }
 
-pub fn proof(out: &mut dyn Write, number: usize, title: &str, sentences: &[Sentence]) -> io::Result<()> {
+pub(super) fn proof(out: &mut dyn Write, number: usize, title: &str, sentences: &[Sentence]) -> io::Result<()> {
     writeln!(out, "  p{number}_0 [label=<<b>{}</b>>, shape=plaintext];", escaped(title))?;
     // The latest node at each depth that is still open.
     let mut latest = vec![(0, 0)];
@@ -76,7 +76,7 @@ pub fn proof(out: &mut dyn Write, number: usize, title: &str, sentences: &[Sente
     Ok(())
 }
 
-pub fn model(out: &mut dyn Write, model: &Description) -> io::Result<()> {
+pub(super) fn model(out: &mut dyn Write, model: &Description) -> io::Result<()> {
     writeln!(out, "  rankdir=LR; ranksep=0.5;")?;
     for (world, facts) in model.worlds.iter().enumerate() {
         let (root, colour) = if world == 0 { (" (root)", "#dceefb") } else { ("", "white") };

@@ -1,7 +1,7 @@
 //! Tells a person why: `--explain`, as text or as a picture.
 
 mod data;
-mod dot;
+pub mod dot;
 mod model;
 mod outline;
 mod proof;
@@ -19,7 +19,7 @@ use proof::Sentence;
 
 /// The most characters shown of one formula or term.
 const SHOWN: usize = 160;
-const MOST_PROOFS: usize = 20;
+pub const MOST_PROOFS: usize = 20;
 const DEEPEST_INDENT: usize = 12;
 /// Notes line up after the longest sentence that is no wider than this.
 const NOTE_COLUMN: usize = 72;
@@ -65,10 +65,10 @@ fn summary(evidence: &Evidence) -> Option<String> {
         Ending::Countermodels(models) => {
             Some(format!("Each value fails in one of {} countermodels. The first:", models.len()))
         }
-        Ending::Search(_, calls) => Some(format!(
+        Ending::Search(extent) => Some(format!(
             "No rule leads to {}: the evidence lists every answer of the {} on the way.",
             query(evidence, None),
-            counted(*calls as usize, "call")
+            counted(extent.calls as usize, "call")
         )),
         Ending::ExhaustedSearch => Some(
             "This \"no\" rests on an exhausted search. No model was found, so it cannot be checked.".into(),
@@ -87,12 +87,13 @@ fn countermodel(evidence: &Evidence) -> Option<Description> {
 }
 
 impl Evidence {
-    pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        write_text(self, out)
+    /// The proofs are taken from `apart`, which is this evidence unless that is shared.
+    pub fn write_text(&self, apart: &Self, out: &mut dyn Write) -> io::Result<()> {
+        write_text(self, apart, out)
     }
 
-    pub fn write_dot(&self, out: &mut dyn Write) -> io::Result<()> {
-        write_dot(self, out)
+    pub fn write_dot(&self, apart: &Self, out: &mut dyn Write) -> io::Result<()> {
+        write_dot(self, apart, out)
     }
 
     /// The explanation of one answer, or else of the "no", as a JSON object.
@@ -104,10 +105,10 @@ impl Evidence {
     }
 }
 
-fn write_text(evidence: &Evidence, out: &mut dyn Write) -> io::Result<()> {
-    for answer in evidence.document.answers.iter().take(MOST_PROOFS) {
-        writeln!(out, "{}:", title(evidence, answer))?;
-        write_sentences(out, &proof::sentences(evidence, answer))?;
+fn write_text(evidence: &Evidence, apart: &Evidence, out: &mut dyn Write) -> io::Result<()> {
+    for answer in apart.document.answers.iter().take(MOST_PROOFS) {
+        writeln!(out, "{}:", title(apart, answer))?;
+        write_sentences(out, &proof::sentences(apart, answer))?;
     }
     summary(evidence).map_or(Ok(()), |summary| writeln!(out, "{summary}"))?;
     let Some(description) = countermodel(evidence) else { return Ok(()) };
@@ -139,12 +140,12 @@ fn write_sentences(out: &mut dyn Write, sentences: &[Sentence]) -> io::Result<()
     })
 }
 
-fn write_dot(evidence: &Evidence, out: &mut dyn Write) -> io::Result<()> {
+fn write_dot(evidence: &Evidence, apart: &Evidence, out: &mut dyn Write) -> io::Result<()> {
     let description = countermodel(evidence);
     let remarks = description.iter().flat_map(|description| description.remarks.clone());
     dot::open(out, &summary(evidence).into_iter().chain(remarks).collect::<Vec<_>>())?;
-    for (number, answer) in evidence.document.answers.iter().take(MOST_PROOFS).enumerate() {
-        dot::proof(out, number, &title(evidence, answer), &proof::sentences(evidence, answer))?;
+    for (number, answer) in apart.document.answers.iter().take(MOST_PROOFS).enumerate() {
+        dot::proof(out, number, &title(apart, answer), &proof::sentences(apart, answer))?;
     }
     description.map_or(Ok(()), |description| dot::model(out, &description))?;
     writeln!(out, "}}")

@@ -270,6 +270,7 @@ impl Outliner<'_> {
                     self.say(depth, Remark::AsAbove, Origin::LOGIC);
                     return;
                 }
+                Step::Cut(..) | Step::Goals(_) => unreachable!("a shared derivation is not explained"),
                 Step::And(whole, ref conjuncts) => return self.split(whole, conjuncts, position, depth),
             }
         }

@@ -277,7 +277,7 @@ impl Words<'_> {
                     format!("{}:{line}", inert(file))
                 }
                 Some(Place::Assumption(number)) => format!("assumption {number}"),
-                None => "proved once for several answers".into(),
+                None => "premise".into(),
             }],
             Source::Logic => Vec::new(),
         };

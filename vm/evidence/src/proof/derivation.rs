@@ -9,18 +9,17 @@ use super::splitting::clauses::{ClauseId, Fact, Literal};
 use super::splitting::{Closure, Splitter};
 use super::walks::Walk;
 
-/// The derivation, and for each of its premises the position of the statement.
+/// The first answer holds the derivation.
 pub fn write(
     grounding: &mut Grounding,
     splitter: &Splitter,
     last: &Closure,
-) -> Result<(Answer, Vec<u32>), Exhausted> {
-    let answer = Answer { values: std::mem::take(&mut grounding.answer), ..Answer::default() };
-    let (main, occurrences, certificates, lemmas) = Default::default();
+) -> Result<Vec<Answer>, Exhausted> {
+    let (answer, main, occurrences, certificates, lemmas) = Default::default();
     let mut writer =
         Writer { grounding, splitter, answer, main, occurrences, certificates, lemmas, lemma_count: 0 };
     let mut lemmas = writer.find_used(last)?.into_iter().peekable();
-    let statements = writer.write_premises(last.conflict);
+    writer.write_premises(last.conflict);
     for (position, &literal) in splitter.branch.trail.iter().enumerate() {
         while let Some(lemma) = lemmas.next_if(|lemma| splitter.lemmas[lemma].context <= position) {
             writer.write_lemma(lemma)?;
@@ -34,7 +33,7 @@ pub fn write(
     }
     lemmas.try_for_each(|lemma| writer.write_lemma(lemma))?;
     writer.write_closure(last)?;
-    Ok((writer.answer, statements))
+    Ok(writer.finish())
 }
 
 /// Why adding a fact closes the branch.
@@ -107,22 +106,31 @@ impl Writer<'_, '_> {
         Ok(used)
     }
 
-    fn write_premises(&mut self, conflict: ClauseId) -> Vec<u32> {
-        let mut statements = Vec::new();
+    fn finish(mut self) -> Vec<Answer> {
+        let opened = std::mem::take(&mut self.grounding.opened);
+        self.answer.opened = opened.into_iter().map(|edge| self.certificate(edge)).collect();
+        let answers = std::mem::take(&mut self.grounding.answers);
+        let is_shared = answers.len() > 1;
+        let sharer = |(values, goal): (_, Fact)| {
+            let goal = if is_shared { Some(self.occurrence(goal.into())) } else { self.answer.goal };
+            Answer { values, goal, ..Answer::default() }
+        };
+        let mut answers: Vec<_> = answers.into_iter().map(sharer).collect();
+        answers[0] = Answer { values: answers[0].values.clone(), goal: answers[0].goal, ..self.answer };
+        answers
+    }
+
+    fn write_premises(&mut self, conflict: ClauseId) {
         for (clause, premise) in std::mem::take(&mut self.grounding.premises) {
             let fact = self.grounding.clauses.literals(clause)[0].fact();
             if conflict == clause || self.main.present.contains(&fact) && self.reason(fact) == clause {
                 let occurrence = self.occurrence(fact.into());
                 match premise {
                     Premise::Goal => self.answer.goal = Some(occurrence),
-                    Premise::Statement(formula, position) => {
-                        self.answer.premises.push((formula, occurrence));
-                        statements.push(position);
-                    }
+                    Premise::Statement(formula) => self.answer.premises.push((formula, occurrence)),
                 }
             }
         }
-        statements
     }
 
     fn write_lemma(&mut self, clause: ClauseId) -> Result<(), Exhausted> {
@@ -208,6 +216,8 @@ impl Writer<'_, '_> {
         let Some(mut step) = learned.or_else(|| self.grounding.step(clause).cloned()) else { return };
         match &mut step {
             Step::And(_, branches) => branches.sort_by_key(|branch| Some(Fact(branch.1.0)) == kept),
+            Step::Goals(goals) => goals.sort_by_key(|goal| Some(Fact(goal.0)) == kept),
+            Step::Cut(first, second) if Some(Fact(first.0)) == kept => std::mem::swap(first, second),
             Step::Box(_, edge, _) if !scope.edges.insert(*edge) => return,
             _ => {}
         }
@@ -218,7 +228,9 @@ impl Writer<'_, '_> {
     fn renumber(&mut self, step: &mut Step) {
         let (occurrences, certificate): (Vec<&mut OccurrenceId>, _) = match step {
             Step::Top(only) | Step::Builtin(only) => (vec![only], None),
+            Step::Goals(goals) => (goals.iter_mut().collect(), None),
             Step::Axiom(first, second)
+            | Step::Cut(first, second)
             | Step::Or(first, _, second)
             | Step::Exists(first, _, second)
             | Step::Forall(first, _, second) => (vec![first, second], None),

@@ -34,25 +34,39 @@ impl Grounding<'_> {
         let marks: Vec<_> = witnesses.keys().map(|_| self.new_mark()).collect();
         births.usable.extend(witnesses.keys().zip(&marks).map(|(&witness, &mark)| (witness, Some(mark))));
         births.absent = (0..self.walks.positions.len()).map(|_| self.new_mark()).collect();
-        for child in (1..births.absent.len() as u32).map(World) {
+        for child in (1 + self.opened.len() as u32..births.absent.len() as u32).map(World) {
             self.add_child(child, births)?;
         }
         for ((witness, generators), settled) in witnesses.into_iter().zip(marks) {
             let mut all_out = Vec::new();
             for generator in generators {
-                let body = self.part(generator, 0, self.occurrence(generator).0, Some(witness))?;
-                let clause = self.store(
-                    &[generator],
-                    &[body],
-                    Some(Step::Forall(generator.into(), witness, body.into())),
-                );
-                self.clauses.add_trigger(&[generator.present()], &[clause], Some(settled));
+                self.add_forall(generator, witness, settled)?;
                 all_out.push(self.out(generator, settled, births)?);
             }
             self.clauses.add_trigger(&all_out, &[], Some(settled));
             // A generator may wait for its own witness, if another one shares it.
             self.allow(&[], Decision::Force(settled));
         }
+        Ok(())
+    }
+
+    /// Nothing mentions it on a branch that lacks its generator.
+    pub(super) fn add_eigenparameter(
+        &mut self,
+        generator: Fact,
+        parameter: TermId,
+        births: &mut Births,
+    ) -> Built {
+        let made = self.new_mark();
+        births.usable.insert(parameter, Some(made));
+        self.add_forall(generator, parameter, made)
+    }
+
+    fn add_forall(&mut self, generator: Fact, witness: TermId, settled: Fact) -> Built {
+        let body = self.part(generator, 0, self.occurrence(generator).0, Some(witness))?;
+        let step = Step::Forall(generator.into(), witness, body.into());
+        let clause = self.store(&[generator], &[body], Some(step));
+        self.clauses.add_trigger(&[generator.present()], &[clause], Some(settled));
         Ok(())
     }
 

@@ -1,63 +1,102 @@
-//! Reads a refutation: its terms, its worlds, its premises and its instances.
+//! Reads a pool: its worlds, its premises, its goals and its instances.
 
-use mmlp_kernel::format::{ROOT, Sign, Step, Term, TermId, World};
+use mmlp_kernel::format::{FormulaId, Occurrence, ROOT, Sign, Step, World};
 use mmlp_kernel::shape::Shape;
-use mmlp_runtime::IdSet;
-use mmlp_runtime::formula::Formula;
-use mmlp_runtime::free_variables::FreeVariables;
-use mmlp_runtime::name::Name;
-use mmlp_runtime::term::Variable;
 
 use super::births::Births;
 use super::certificates::Purpose;
 use super::{Grounding, Premise};
-use crate::engines::residual;
-use crate::error::Built;
-use crate::error::EvidenceError;
+use crate::error::{Built, EvidenceError};
+use crate::proof::gathering::{Choice, Instance, Pool};
 use crate::proof::splitting::clauses::Fact;
 use crate::proof::walks::search::Demand;
-use mmlp_engine::Problem;
-use mmlp_engine::refutation::{self, Choice, Ground, GroundId, Instance, Refutation};
 
 impl Grounding<'_> {
-    pub fn read(&mut self, problem: Problem, refutation: &Refutation) -> Built {
-        let terms = self.read_terms(refutation)?;
-        let term = |id: &GroundId| terms[id.0 as usize];
-        self.read_worlds(refutation, &terms)?;
-        self.answer = refutation.answer.iter().map(term).collect();
-        let variables = problem.query.answers.iter().map(|&variable| self.file.exporter().variable(variable));
-        let mut fixed: Vec<_> = variables.zip(refutation.answer.iter().map(term)).collect();
-        fixed.sort_unstable();
-        self.add_premises(problem, refutation, &fixed)?;
-
-        let (mut births, mut seen) = (Births::default(), IdSet::default());
-        let mut universals = Vec::new();
-        let mut free_variables = FreeVariables::new(&problem.query.syntax, problem.query.fixed_variables());
-        for instance in &refutation.instances {
-            let free = free_variables.of(instance.formula);
-            let values = free.iter().copied().zip(instance.values.iter().map(term));
-            let principal = self.principal(instance, values, &fixed)?;
-            if !seen.insert((principal, instance.choice)) {
-                continue;
-            }
-            let from = World(instance.world.0);
-            match (self.shape(principal), instance.choice) {
-                (Shape::Exists(_), Choice::Term(value)) => universals.push((principal, term(&value))),
-                (Shape::Forall(_), Choice::Term(witness))
-                    if matches!(refutation.terms[witness.0 as usize], Ground::Witness(_)) =>
-                {
-                    births.witnesses.entry(term(&witness)).or_default().push(principal);
+    /// `granted` are further premises. Returns the facts that are best refuted first, in order.
+    pub fn read(&mut self, pool: &Pool, granted: &[FormulaId]) -> Built<Vec<Fact>> {
+        self.read_worlds(pool)?;
+        let goals = self.add_goals(pool)?;
+        for formula in pool.premises.iter().map(|premise| premise.0).chain(granted.iter().copied()) {
+            let fact = self.fact(ROOT, (Sign::Negative, formula), &[])?;
+            self.add_premise(fact, Premise::Statement(formula));
+        }
+        self.add_instances(pool)?;
+        let mut order = Vec::new();
+        if goals.len() > 1 {
+            for Instance { principal, choice } in pool.shared_goals() {
+                let is_ground = principal.3.iter().all(|&value| self.file.tables.is_ground(value));
+                let shape = self.file.formula(principal.2).shape(principal.1);
+                if is_ground && matches!((shape, choice), (Shape::Box(_), Choice::World(..))) {
+                    order.push(self.fact_of(principal.clone())?);
                 }
-                (shape @ (Shape::Box(_) | Shape::Diamond(_)), Choice::World(to)) => {
-                    let (to, modality) = (World(to.0), self.modality(principal, instance)?);
-                    if matches!(shape, Shape::Diamond(_)) {
-                        let body = self.part(principal, 0, to, None)?;
-                        self.want(Demand { modality, from, to }, Purpose::Diamond { principal, body });
-                    } else if self.walks.position(to).above.is_some_and(|above| above.1 == modality) {
-                        births.children.entry(to).or_default().push(principal);
-                    } else {
-                        return Err(EvidenceError::faulty("a generator's child has another modality"));
-                    }
+            }
+            for cut in &pool.cuts {
+                order.push(self.add_cut(cut)?);
+            }
+            order.extend(goals);
+        }
+        self.certify_directly()?;
+        self.expand().map(|()| order)
+    }
+
+    fn add_premise(&mut self, fact: Fact, premise: Premise) {
+        let clause = self.add_rule(&[], &[fact], None);
+        self.premises.push((clause, premise));
+    }
+
+    fn add_goals(&mut self, pool: &Pool) -> Built<Vec<Fact>> {
+        for world in (1..=pool.opened.0).map(World) {
+            if let Some((edge, exists)) = self.edge(world) {
+                self.add_rule(&[], &[exists], None);
+                self.opened.push(edge);
+            }
+        }
+        for (values, goal) in &pool.answers {
+            let goal = self.fact_of(goal.clone())?;
+            self.answers.push((values.clone(), goal));
+        }
+        let mut goals: Vec<_> = self.answers.iter().map(|answer| answer.1).collect();
+        if let [only] = goals[..] {
+            self.add_premise(only, Premise::Goal);
+        } else {
+            goals.sort_unstable();
+            self.add_rule(&[], &goals, Some(Step::Goals(goals.iter().map(|&goal| goal.into()).collect())));
+        }
+        Ok(goals)
+    }
+
+    /// Returns the fact that the formula is asked.
+    fn add_cut(&mut self, asked: &Occurrence) -> Built<Fact> {
+        let stated = self.fact_of(Occurrence(asked.0, Sign::Negative, asked.2, asked.3.clone()))?;
+        let asked = self.fact_of(asked.clone())?;
+        self.add_rule(
+            &[],
+            &[asked, stated],
+            Some(Step::Cut(asked.min(stated).into(), asked.max(stated).into())),
+        );
+        Ok(asked)
+    }
+
+    fn add_instances(&mut self, pool: &Pool) -> Built {
+        let (mut births, mut universals) = (Births::default(), Vec::new());
+        for Instance { principal, choice } in &pool.instances {
+            let (from, principal) = (principal.0, self.fact_of(principal.clone())?);
+            match (self.shape(principal), *choice) {
+                (Shape::Exists(_), Choice::Term(value)) => universals.push((principal, value)),
+                (Shape::Forall(_), Choice::Witness(witness)) => {
+                    births.witnesses.entry(witness).or_default().push(principal);
+                }
+                (Shape::Forall(_), Choice::Eigenparameter(parameter)) => {
+                    self.add_eigenparameter(principal, parameter, &mut births)?;
+                }
+                (Shape::Diamond(_), Choice::World(modality, to)) => {
+                    let body = self.part(principal, 0, to, None)?;
+                    self.want(Demand { modality, from, to }, Purpose::Diamond { principal, body });
+                }
+                (Shape::Box(_), Choice::World(modality, to))
+                    if self.walks.position(to).above.is_some_and(|above| above.1 == modality) =>
+                {
+                    births.children.entry(to).or_default().push(principal);
                 }
                 _ => return Err(EvidenceError::faulty("an instance's choice does not suit its formula")),
             }
@@ -74,69 +113,21 @@ impl Grounding<'_> {
                 }
             }
         }
-        self.certify_directly()?;
-        self.expand()
-    }
-
-    fn modality(&mut self, principal: Fact, instance: &Instance) -> Built<Name> {
-        if let Formula::Box(name, _) | Formula::Diamond(name, _) = self.file.source.formula(instance.formula)
-        {
-            return Ok(name);
-        }
-        let occurrence = self.occurrence(principal);
-        let (pattern, mut values) = (
-            self.file.formula(occurrence.2).terms()[0],
-            self.file.bindings(occurrence)?.into_iter().collect(),
-        );
-        let term = self.file.tables.substitute(pattern, &mut values);
-        Ok(self.file.modality(term))
-    }
-
-    fn read_terms(&mut self, refutation: &Refutation) -> Built<Vec<TermId>> {
-        let (mut terms, mut witnesses) = (Vec::<TermId>::new(), 0);
-        for ground in &refutation.terms {
-            self.meter.keep(4)?;
-            let source = &self.file.source;
-            let term = match *ground {
-                Ground::Apply(name, ref arguments) => Term::Apply(
-                    source.text(name).into(),
-                    arguments.iter().map(|id| terms[id.0 as usize]).collect(),
-                ),
-                Ground::Integer(value) => Term::Integer(value),
-                Ground::Witness(_) => {
-                    witnesses += 1;
-                    Term::Parameter(format!("#{witnesses}"))
-                }
-                Ground::Residual(number) => residual(number),
-                Ground::Rigid(variable) => {
-                    Term::Parameter(source.text(source.variable_name(variable)).into())
-                }
-            };
-            terms.push(self.file.tables.add_term(term));
-        }
-        Ok(terms)
+        Ok(())
     }
 
     /// A child that several worlds choose is hung under the top of their cluster, which sees it wherever it
     /// is made.
-    fn read_worlds(&mut self, refutation: &Refutation, terms: &[TermId]) -> Built {
-        for world in &refutation.worlds {
-            let (parent, modality) = match *world {
-                refutation::World::Root => continue,
-                refutation::World::Child { parent, modality } => (parent, modality),
-                refutation::World::ChildOf { parent, modality } => {
-                    (parent, self.file.modality(terms[modality.0 as usize]))
-                }
-            };
-            self.walks.add_child(World(parent.0), modality);
+    fn read_worlds(&mut self, pool: &Pool) -> Built {
+        let mut places = pool.worlds.clone();
+        for &(parent, modality) in &places {
+            self.walks.add_child(parent, modality);
         }
-        let mut places: Vec<_> = self.walks.positions.iter().map(|position| position.above).collect();
-        for instance in refutation.instances.iter().filter(|instance| !instance.universal) {
-            let chooser = World(instance.world.0);
-            if let Choice::World(child) = instance.choice
-                && self.walks.parent(World(child.0)) != Some(chooser)
-                && let Some((top, modality)) = &mut places[child.0 as usize]
+        for &Instance { principal: Occurrence(chooser, sign, formula, _), choice } in &pool.instances {
+            if let (Shape::Box(_), Choice::World(_, child)) = (self.file.formula(formula).shape(sign), choice)
+                && self.walks.parent(child).is_some_and(|parent| parent != chooser)
             {
+                let (top, modality) = &mut places[child.0 as usize - 1];
                 let path = self.walks.path(*top, chooser, usize::MAX).unwrap_or_default();
                 *top = path.last().copied().unwrap_or(ROOT);
                 while let Some((parent, _)) =
@@ -148,57 +139,9 @@ impl Grounding<'_> {
             }
         }
         self.walks.positions.truncate(1);
-        for (parent, modality) in places.into_iter().flatten() {
+        for (parent, modality) in places {
             self.walks.add_child(parent, modality);
         }
         Ok(())
-    }
-
-    fn add_premises(
-        &mut self,
-        problem: Problem,
-        refutation: &Refutation,
-        fixed: &[(TermId, TermId)],
-    ) -> Built {
-        let mut positions = refutation.statements.clone();
-        // The machine numbers the query after the statements.
-        let count = problem.facts.statement_count() as usize + problem.query.assumptions.len();
-        positions.retain(|&position| (position as usize) < count);
-        positions.sort_unstable();
-        positions.dedup();
-        let goal = self.file.exporter().formula(problem.query.formula);
-        let mut premises = vec![(self.fact(ROOT, (Sign::Positive, goal), fixed)?, Premise::Goal)];
-        for position in positions {
-            let formula = self.file.exporter().formula(problem.statement(position).formula);
-            premises.push((
-                self.fact(ROOT, (Sign::Negative, formula), &[])?,
-                Premise::Statement(formula, position),
-            ));
-        }
-        for (fact, premise) in premises {
-            let clause = self.add_rule(&[], &[fact], None);
-            self.premises.push((clause, premise));
-        }
-        Ok(())
-    }
-
-    fn principal(
-        &mut self,
-        instance: &Instance,
-        values: impl Iterator<Item = (Variable, TermId)>,
-        fixed: &[(TermId, TermId)],
-    ) -> Built<Fact> {
-        let exporter = &mut self.file.exporter();
-        let formula = exporter.formula(instance.formula);
-        let values = values.map(|(variable, value)| (exporter.variable(variable), value));
-        let mut bindings: Vec<_> = values.chain(fixed.iter().copied()).collect();
-        bindings.sort_unstable();
-        // The sequent holds the negation of what the refutation takes to be true.
-        let says_all = matches!(
-            exporter.source.formula(instance.formula),
-            Formula::Forall(..) | Formula::Box(..) | Formula::BoxOf(..)
-        );
-        let sign = if says_all == instance.universal { Sign::Negative } else { Sign::Positive };
-        self.fact(World(instance.world.0), (sign, formula), &bindings)
     }
 }

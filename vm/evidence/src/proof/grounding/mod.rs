@@ -1,4 +1,4 @@
-//! Turns a refutation's instances into facts and rules for splitting.
+//! Turns instances into facts and rules for splitting.
 //!
 //! Each rule carries the step of the calculus that it stands for. In those steps an occurrence is named by
 //! its fact's number, until the derivation is written.
@@ -35,8 +35,7 @@ pub enum Meaning {
 /// Why a formula is in the end sequent.
 #[derive(Clone, Copy)]
 pub enum Premise {
-    /// With its position among the problem's statements.
-    Statement(FormulaId, u32),
+    Statement(FormulaId),
     Goal,
 }
 
@@ -54,8 +53,10 @@ pub struct Grounding<'g> {
     /// By clause. A premise has none, nor has the joining of two walks.
     steps: Vec<Option<Step>>,
     pub premises: Vec<(ClauseId, Premise)>,
-    /// The values of the answer variables.
-    pub answer: Vec<TermId>,
+    /// The values of the answer variables, and the goal that they give.
+    pub answers: Vec<(Vec<TermId>, Fact)>,
+    /// The edges that are there from the start.
+    pub opened: Vec<CertificateId>,
     pub meanings: Vec<Meaning>,
     occurrences: Vec<Occurrence>,
     known: Positions,
@@ -72,7 +73,7 @@ pub struct Grounding<'g> {
 
 impl<'g> Grounding<'g> {
     pub fn new(file: &'g mut File, walks: Walks<'g>, meter: &'g mut Meter) -> Self {
-        let (clauses, steps, premises, answer, meanings, occurrences, known, facts, walk_facts, modal) =
+        let (clauses, steps, premises, answers, meanings, occurrences, known, facts, walk_facts, modal) =
             Default::default();
         Self {
             file,
@@ -82,7 +83,8 @@ impl<'g> Grounding<'g> {
             clauses,
             steps,
             premises,
-            answer,
+            answers,
+            opened: Vec::new(),
             meanings,
             occurrences,
             known,
@@ -120,6 +122,10 @@ impl<'g> Grounding<'g> {
 
     fn fact(&mut self, world: World, signed: (Sign, FormulaId), bindings: &Bindings) -> Built<Fact> {
         let occurrence = self.file.occurrence(world, signed, bindings)?;
+        self.fact_of(occurrence)
+    }
+
+    fn fact_of(&mut self, occurrence: Occurrence) -> Built<Fact> {
         let Occurrence(_, sign, formula, ref values) = occurrence;
         let bytes = 320 + 4 * values.len();
         let position = self.known.intern(&mut self.occurrences, occurrence);

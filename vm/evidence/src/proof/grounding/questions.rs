@@ -26,17 +26,20 @@ impl Grounding<'_> {
                 continue;
             };
             let (file, budget) = (&mut *self.file, self.meter.budget());
-            let asked = engines::asked(&file.tables, &file.source, file.copies.origins[&question], arguments);
-            let reply = oracle.ask(&asked, true, &budget.allowing(allowance));
-            budget.check()?;
-            match engines::value(&mut file.tables, (question, arguments), &reply) {
-                Some(value) if value.results.contains(&result) => {
-                    drop(self.add_rule(&[fact], &[], Some(Step::Builtin(fact.into()))))
+            if !file.values.contains_key(&(question, arguments)) {
+                let asked =
+                    engines::asked(&file.tables, &file.source, file.copies.origins[&question], arguments);
+                let reply = oracle.ask(&asked, true, &budget.allowing(allowance));
+                budget.check()?;
+                let value = engines::value(&mut file.tables, (question, arguments), &reply);
+                file.values.extend(value.map(|value| ((question, arguments), value)));
+                if matches!(reply, Reply::Unsettled(Ending::Exhausted(Exhausted::Time))) {
+                    self.questions.push(fact);
                 }
-                _ if matches!(reply, Reply::Unsettled(Ending::Exhausted(Exhausted::Time))) => {
-                    self.questions.push(fact)
-                }
-                _ => {}
+            }
+            let value = file.values.get(&(question, arguments));
+            if value.is_some_and(|value| value.results.binary_search(&result).is_ok()) {
+                self.add_rule(&[fact], &[], Some(Step::Builtin(fact.into())));
             }
         }
         Ok(!now.is_empty())

@@ -84,6 +84,12 @@ impl Agenda {
         Some(fact)
     }
 
+    /// Notes a decision that was made elsewhere.
+    pub fn take(&mut self, fact: Fact) -> Fact {
+        self.taken.push(fact);
+        fact
+    }
+
     fn choice(&self, clauses: &Clauses, branch: &Branch, source: Fact) -> Option<Fact> {
         match clauses.decisions[source.index()]? {
             Decision::Split(clause) => {

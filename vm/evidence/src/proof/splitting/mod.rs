@@ -34,6 +34,8 @@ pub struct Splitter {
     /// By the clause that was learned.
     pub lemmas: IdMap<ClauseId, Closure>,
     agenda: Agenda,
+    /// Facts to refute one by one, the last first, so that each is a lemma for the others.
+    pub suppositions: Vec<Fact>,
 }
 
 impl Splitter {
@@ -62,13 +64,19 @@ impl Splitter {
             } else if !self.branch.backwards && self.lemmas.len() >= Self::READABLE_CONFLICTS {
                 self.backtrack(clauses, 0);
                 self.branch.go_backwards();
-            } else if let Some(fact) = self.agenda.decide(clauses, &self.branch) {
+            } else if let Some(fact) = self.suppose().or_else(|| self.agenda.decide(clauses, &self.branch)) {
                 self.branch.levels.push(self.branch.trail.len());
                 self.branch.assign(fact.present(), None);
             } else {
                 return Ok(None);
             }
         }
+    }
+
+    fn suppose(&mut self) -> Option<Fact> {
+        self.branch.levels.is_empty().then_some(())?;
+        while self.suppositions.pop_if(|fact| !self.branch.is_open(*fact)).is_some() {}
+        self.suppositions.last().map(|&fact| self.agenda.take(fact))
     }
 
     fn backtrack(&mut self, clauses: &Clauses, level: usize) {
@@ -79,7 +87,7 @@ impl Splitter {
     /// Walks the trail backwards to a true fact that is alone on its level, which becomes the first need.
     /// So every need is older than every true consequence, and what a generator makes is fresh for them.
     fn analyse(&mut self, clauses: &Clauses, conflict: ClauseId) -> Closure {
-        let Self { branch, agenda, lemmas } = self;
+        let Self { branch, agenda, lemmas, .. } = self;
         let (mut needs, mut consequences) = (Vec::new(), Vec::new());
         let (mut latest, mut seen) = (BinaryHeap::new(), IdSet::default());
         let (mut reason, number) = (Some(conflict), lemmas.len() as u32 + 1);
