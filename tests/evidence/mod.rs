@@ -1,7 +1,11 @@
 //! Proofs and countermodels: they are written, they pass the kernel, and tampered ones do not.
 
+mod builtins;
+mod complete;
 mod differential;
 mod explain;
+mod questions;
+mod sharing;
 mod tampering;
 
 use mmlp_compiler::load::read_theory;
@@ -34,6 +38,16 @@ fn json(evidence: &Evidence) -> Vec<u8> {
 
 fn verify(theory: &Theory, file: &[u8]) -> Result<String, String> {
     mmlp_bridge::verify(theory, file).map_err(|refusal| refusal.to_string())
+}
+
+fn verify_complete(theory: &Theory, file: &[u8]) -> Result<String, String> {
+    mmlp_bridge::verify_complete(theory, file).map_err(|refusal| refusal.to_string())
+}
+
+#[track_caller]
+fn assert_refused(source: &str, document: &impl serde::Serialize, reason: &str) {
+    let refusal = verify(&theory(source), &serde_json::to_vec(document).unwrap()).expect_err(source);
+    assert!(refusal.contains(reason), "{refusal}");
 }
 
 /// What `mmlpc verify` prints for the evidence of this query.
@@ -133,6 +147,19 @@ fn nested_equivalences_do_not_blow_up() {
 }
 
 #[test]
+fn on_one_thread_the_evidence_repeats_exactly() {
+    let source =
+        ":- logic S4(k). p(a) or p(b). q(X) :- p(X). q(b) :- p(a). box[k] r(c). s(X) :- r(X), \\+ q(X).";
+    for query in
+        ["q(X)", "box[k] q(a)", "s(X)", "findall(X, q(X) or r(X), L)", "diamond[k] (r(X) and not q(X))"]
+    {
+        let file = || json(&evidence(source, Query::new(query).threads(1)));
+        let first = file();
+        assert!((0..3).all(|_| file() == first), "{query}");
+    }
+}
+
+#[test]
 fn the_commands_write_and_check_evidence() {
     let folder = Folder::with(&[("p.mml", "p(a)."), ("other.mml", "p(b).")]);
     assert_eq!(folder.mmlpc(&["compile", "p.mml"]).status, 0);
@@ -144,4 +171,3 @@ fn the_commands_write_and_check_evidence() {
     let run = folder.mmlpc(&["verify", "other.mml", "e.json"]);
     assert_eq!((run.status, &*run.stdout), (1, ""));
 }
-

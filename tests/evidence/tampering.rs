@@ -7,18 +7,12 @@ use mmlp_kernel::format::{
 use mmlp_vm::{Engine, Query};
 use serde_json::{Value, json as value};
 
-use super::{evidence, json, theory, verify};
+use super::{assert_refused, evidence, json, theory, verify};
 
 fn document(source: &str, query: &str) -> Document {
     let file = json(&evidence(source, Query::new(query).engine(Engine::Saturation)));
     verify(&theory(source), &file).unwrap();
     mmlp_bridge::read(&file).unwrap()
-}
-
-#[track_caller]
-fn assert_refused(source: &str, document: &impl serde::Serialize, reason: &str) {
-    let refusal = verify(&theory(source), &serde_json::to_vec(document).unwrap()).unwrap_err();
-    assert!(refusal.contains(reason), "{refusal}");
 }
 
 #[track_caller]

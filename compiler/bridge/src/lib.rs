@@ -12,4 +12,4 @@ mod verify;
 
 pub use mmlp_kernel::Refusal;
 pub use read::read;
-pub use verify::{bindings, counted, is_fact, verify, verify_complete};
+pub use verify::{bindings, counted, verify, verify_complete};

@@ -6,12 +6,8 @@ use mmlp_kernel::format::{Answer, Document, Ending, Query, Term};
 use mmlp_kernel::goal::{Cover, Goal};
 use mmlp_kernel::tables::Tables;
 use mmlp_kernel::{Checked, Refusal};
-use mmlp_runtime::builtin::Builtin;
-use mmlp_runtime::syntax::Syntax;
-use mmlp_runtime::term::TermId;
 use mmlp_runtime::theory::Theory;
 
-use crate::export::{Copies, Exporter};
 use crate::read::read;
 use crate::show::Show;
 use crate::statements::{Exported, Statements};
@@ -30,19 +26,6 @@ pub fn verify_complete(theory: &Theory, evidence: &[u8]) -> Checked<String> {
         (summary, true) => Ok(summary),
         _ => Err(Refusal("the answers are proved, but nothing shows that there are no others".into())),
     }
-}
-
-/// Whether the kernel takes a built-in as a fact. Variables are read as parameters.
-pub fn is_fact(syntax: &Syntax, builtin: Builtin, left: TermId, right: TermId) -> bool {
-    let (tables, copies) = (&mut Tables::default(), &mut Copies::default());
-    let mut exporter = Exporter { source: syntax, tables, copies };
-    for term in syntax.subterms(left).chain(syntax.subterms(right)) {
-        if let mmlp_runtime::term::Term::Variable(variable) = term {
-            exporter.make_rigid(&[variable]);
-        }
-    }
-    let sides = [exporter.term(left), exporter.term(right)];
-    mmlp_kernel::builtin::is_fact(tables, builtin.symbol(), sides)
 }
 
 fn check(theory: &Theory, evidence: &[u8]) -> Checked<(String, bool)> {

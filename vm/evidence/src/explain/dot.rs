@@ -52,7 +52,12 @@ pub(super) fn open(out: &mut dyn Write, caption: &[String]) -> io::Result<()> {
     Ok(())
 }
 
-pub(super) fn proof(out: &mut dyn Write, number: usize, title: &str, sentences: &[Sentence]) -> io::Result<()> {
+pub(super) fn proof(
+    out: &mut dyn Write,
+    number: usize,
+    title: &str,
+    sentences: &[Sentence],
+) -> io::Result<()> {
     writeln!(out, "  p{number}_0 [label=<<b>{}</b>>, shape=plaintext];", escaped(title))?;
     // The latest node at each depth that is still open.
     let mut latest = vec![(0, 0)];

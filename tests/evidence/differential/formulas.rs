@@ -1,17 +1,6 @@
-//! Draws modules, programs and queries. Each verdict's evidence must pass the kernel, and the two engines
-//! must never contradict each other.
-//!
-//! `MMLP_DIFFERENTIAL_CASES` sets how many are drawn, and `MMLP_DIFFERENTIAL_SEED` the first seed.
-
-use std::time::Duration;
+//! Draws modules, and programs and queries of any form.
 
 use fastrand::Rng;
-use mmlp_vm::{Engine, Outcome, Program, Query};
-
-use super::{json, theory, verify};
-
-/// A search that meets this bound has no verdict, and only its answers are compared.
-const TIMEOUT: Duration = Duration::from_millis(10);
 
 struct Dice {
     rng: Rng,
@@ -103,7 +92,7 @@ impl Dice {
     }
 }
 
-fn draw(seed: u64) -> (String, String) {
+pub fn draw(seed: u64) -> (String, String) {
     let mut rng = Rng::with_seed(seed);
     let (modalities, first_order) = (rng.usize(1..=3), rng.u8(..3) > 0);
     let (functions, builtins) = (rng.u8(..3) == 0, first_order && rng.u8(..5) == 0);
@@ -119,67 +108,4 @@ fn draw(seed: u64) -> (String, String) {
     lines.extend((0..statements).map(|_| dice.formula(depth, &[], Some(false)) + "."));
     let answer_variables = if open { vec!["X".into()] } else { Vec::new() };
     (lines.join("\n"), dice.formula(depth, &answer_variables, Some(true)))
-}
-
-/// An answer has one variable and the only function is unary, so a general one is a prefix.
-fn covers(general: &str, special: &str) -> bool {
-    general == special || general.split_once("_1").is_some_and(|(prefix, _)| special.starts_with(prefix))
-}
-
-#[derive(Default, Debug)]
-struct Tally {
-    proofs: u64,
-    countermodels: u64,
-    both_complete: u64,
-}
-
-fn check(source: &str, query: &str, tally: &mut Tally) -> Result<(), String> {
-    let (program, theory) =
-        (Program::from_source(source).map_err(|error| error.to_string())?, theory(source));
-    let mut results = Vec::new();
-    for engine in [Engine::Machine, Engine::Saturation] {
-        let fault = |error: &dyn std::fmt::Display| format!("{engine:?}: {error}");
-        let query = Query::new(query).engine(engine).evidence(true).timeout(TIMEOUT).limit(8);
-        let mut search = program.ask(&query).map_err(|error| fault(&error))?;
-        let answers: Vec<_> = search.by_ref().map(|answer| answer.to_string()).collect();
-        let report = search.finish().map_err(|error| fault(&error))?;
-        let complete = report.outcome() == Outcome::Complete;
-        if complete || !answers.is_empty() {
-            match verify(&theory, &json(&report.evidence().map_err(|error| fault(&error))?)) {
-                Ok(summary)
-                    if answers.iter().all(|answer| summary.contains(&format!("proved: {answer}\n"))) =>
-                {
-                    tally.proofs += answers.len() as u64;
-                    tally.countermodels += u64::from(answers.is_empty());
-                }
-                Err(refusal) if answers.is_empty() && refusal.contains("exhausted search") => {}
-                Ok(message) | Err(message) => return Err(fault(&message)),
-            }
-        }
-        results.push((answers, complete));
-    }
-    tally.both_complete += u64::from(results[0].1 && results[1].1);
-    for ((all, complete), (others, _)) in [(&results[0], &results[1]), (&results[1], &results[0])] {
-        if *complete && !others.iter().all(|other| all.iter().any(|answer| covers(answer, other))) {
-            return Err(format!("the machine and saturation disagree: {results:?}"));
-        }
-    }
-    Ok(())
-}
-
-#[test]
-fn the_engines_agree_and_their_evidence_checks() {
-    let setting = |name, default| std::env::var(name).map_or(default, |value| value.parse().unwrap());
-    let (first, cases) = (setting("MMLP_DIFFERENTIAL_SEED", 0), setting("MMLP_DIFFERENTIAL_CASES", 400));
-    let (mut tally, mut faults) = (Tally::default(), 0);
-    for seed in first..first + cases {
-        let (source, query) = draw(seed);
-        if let Err(fault) = check(&source, &query, &mut tally) {
-            faults += 1;
-            println!("seed {seed}: {fault}\n{source}\n?- {query}.\n");
-        }
-    }
-    println!("{cases} cases: {tally:?}");
-    assert_eq!(faults, 0);
-    assert!(tally.proofs > 0 && tally.countermodels > 0 && tally.both_complete > 0);
 }
