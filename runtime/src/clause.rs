@@ -166,7 +166,7 @@ impl Goal {
     pub const START: Goal = Goal { predicate: Predicate::Start, arity: 0, positive: true };
 
     /// Called with a label, a source and a target: the label's modality leads from one to the other. The
-    /// machine proves it without a procedure. The label of `*` is the root.
+    /// machine proves it without a procedure.
     pub const REACH: Goal = Goal { predicate: Predicate::Child(ANY), arity: 3, positive: true };
 
     pub fn child(modality: Name) -> Self {
@@ -223,7 +223,7 @@ pub enum Item {
 pub struct Access {
     /// [`ANY`] in a labelled unit, unless a scheme names it or it is `*`.
     pub modality: Name,
-    /// In a labelled unit, the modality to certify, as [`Goal::REACH`] takes it.
+    /// The modality to certify in place of [`ANY`], as a term. Without it, any one modality will do.
     pub label: Option<PatternId>,
     pub source: PatternId,
     pub target: PatternId,

@@ -1,6 +1,6 @@
 //! The clauses of a box or a diamond: a condition on every accessible world, or a child.
 
-use mmlp_runtime::clause::{Access, Goal, Item, Literal, PatternId, Symbol};
+use mmlp_runtime::clause::{Access, Clause, Goal, Item, Literal, Pattern, PatternId, Symbol};
 use mmlp_runtime::formula::{Formula, FormulaId};
 use mmlp_runtime::modality::ANY;
 use mmlp_runtime::name::Name;
@@ -26,6 +26,19 @@ impl Clausifier<'_> {
             self.every_world(id, modality, body, place)
         } else {
             self.some_world(id, modality, body, place)
+        }
+    }
+
+    /// A label that the clause makes no other use of needs no value, so no proof is found once for each.
+    pub(super) fn drop_idle_labels(&self, clause: &mut Clause) {
+        for position in 0..clause.accesses.len() {
+            let patterns = &self.unit.patterns;
+            if let Some(label) = clause.accesses[position].label.take() {
+                let is_idle = self.options.optimise
+                    && patterns[label] == Pattern::Variable
+                    && !patterns.variables(clause.patterns()).contains(&label);
+                clause.accesses[position].label = (!is_idle).then_some(label);
+            }
         }
     }
 
@@ -97,9 +110,10 @@ impl Clausifier<'_> {
         let everywhere = modality == Modality::Named(Name::EVERYWHERE);
         let reaches_all = self.options.optimise && everywhere && source == PatternId::ROOT;
         let certify = !traits.single_step && !reaches_all;
+        let name = self.plain_name(modality).or(self.modalities.named_by_schemes(modality));
         let access = Access {
-            modality: self.plain_name(modality).or(self.modalities.named_by_schemes(modality)).unwrap_or(ANY),
-            label: (certify && self.unit.labelled).then(|| self.label(modality)),
+            modality: name.unwrap_or(ANY),
+            label: (certify && name.is_none()).then(|| self.label(modality)),
             source,
             target,
             certify,

@@ -130,6 +130,7 @@ impl<'a> Clausifier<'a> {
 
     fn emit(&mut self, mut clause: Clause) {
         clause.statement = self.statement;
+        self.drop_idle_labels(&mut clause);
         clause.items.shrink_to_fit();
         clause.accesses.shrink_to_fit();
         if self.options.trace && self.is_statement {

@@ -15,11 +15,10 @@ impl Clausifier<'_> {
         self.open_term(term).unwrap_or_else(|| self.ground_term(term))
     }
 
-    /// The modality as a term. `*` is none, and has the root in its place.
+    /// The modality as a term. It is not `*`, which is none.
     pub(super) fn label(&mut self, modality: Modality) -> PatternId {
         let name = match modality {
             Modality::Open(term) => return self.term(term),
-            Modality::Named(Name::EVERYWHERE) => return PatternId::ROOT,
             Modality::Named(name) => name,
         };
         self.labels.get(&name).copied().unwrap_or_else(|| {

@@ -1,6 +1,8 @@
 //! A modality's automaton, cut down to the letters that this query's worlds can have.
 
-use mmlp_runtime::automaton::Automaton;
+use std::borrow::Cow;
+
+use mmlp_runtime::automaton::{Automaton, State};
 use mmlp_runtime::budget::{Exhausted, Meter};
 use mmlp_runtime::module::Letter;
 use mmlp_runtime::name::Name;
@@ -25,17 +27,33 @@ fn normalised(mut states: States) -> States {
     states
 }
 
+/// The states of an automaton, no longer deterministic, that reads a word of each in turn.
+pub fn concatenation(automata: &[Cow<Automaton>]) -> Vec<State> {
+    let mut states = Vec::<State>::new();
+    for automaton in automata {
+        let offset = states.len() as u32;
+        let mut added = automaton.states.clone();
+        added.iter_mut().flat_map(|state| &mut state.transitions).for_each(|edge| edge.1 += offset);
+        for end in states.iter_mut().filter(|state| state.accepting) {
+            end.transitions.extend(&added[0].transitions);
+            end.accepting = added[0].accepting;
+        }
+        states.extend(added);
+    }
+    states
+}
+
 impl Graph {
     /// The graph and its reverse, which reads each walk from the other end. `unnamed` are the labels that the
     /// letter `*` stands for.
     pub fn pair(
-        automaton: &Automaton,
+        states: &[State],
         labels: &Labels,
         unnamed: &[Name],
         meter: &mut Meter,
     ) -> Result<[Self; 2], Exhausted> {
-        let mut edges = [(); 2].map(|()| vec![Vec::new(); automaton.states.len()]);
-        for (from, state) in (0..).zip(&automaton.states) {
+        let mut edges = [(); 2].map(|()| vec![Vec::new(); states.len()]);
+        for (from, state) in (0..).zip(states) {
             meter.spend(state.transitions.len() as u64 / 4)?;
             for &(letter, to) in &state.transitions {
                 let others = if letter.modality == Name::EVERYWHERE { unnamed } else { &[] };

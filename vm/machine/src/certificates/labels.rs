@@ -11,7 +11,7 @@ use mmlp_runtime::closure::Grammar;
 use mmlp_runtime::code::Unit;
 use mmlp_runtime::instruction::Instruction;
 use mmlp_runtime::modality::ANY;
-use mmlp_runtime::module::Scheme;
+use mmlp_runtime::module::{Letter, Scheme};
 use mmlp_runtime::name::Name;
 use mmlp_runtime::object::Object;
 
@@ -51,6 +51,7 @@ pub(super) struct Basis {
     all: IdSet<Name>,
     serial: IdSet<Name>,
     generated: IdSet<Name>,
+    has_detours: bool,
     terms: Option<Arc<SchemeLabels>>,
     pub grammar: OnceLock<Grammar>,
     /// In rising order, the modalities that may lead from a world to itself.
@@ -92,8 +93,13 @@ impl Vocabulary {
         if self.labelled {
             all.extend(named().chain([ANY]));
         }
+        let climbs_missing_child =
+            |letter: Letter| letter.backward && !object.automata.serial.contains(&letter.modality);
+        // The walks of `*` include those of every modality.
+        let everywhere = object.automata.table(Name::EVERYWHERE);
         Basis {
             all,
+            has_detours: everywhere.is_none_or(|(table, _)| table.letters().any(climbs_missing_child)),
             serial: object.automata.serial.iter().copied().collect(),
             generated: self.generated.clone(),
             terms: self.labelled.then(|| Arc::new(SchemeLabels::new(named(), &object.theory.syntax))),
@@ -143,6 +149,11 @@ impl Labels {
     /// Whether some child exists only where a formula makes it.
     pub fn has_generators(&self) -> bool {
         !self.basis.generated.is_empty() || !self.generated.is_empty()
+    }
+
+    /// Whether a walk can go down to a child that may not exist, and come back.
+    pub fn has_detours(&self) -> bool {
+        self.basis.has_detours
     }
 
     /// The modality under which code knows the children along this label.

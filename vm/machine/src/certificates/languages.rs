@@ -4,12 +4,12 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use mmlp_runtime::IdSet;
-use mmlp_runtime::automaton::Automaton;
+use mmlp_runtime::automaton::State;
 use mmlp_runtime::modality::ANY;
 use mmlp_runtime::module::Letter;
 use mmlp_runtime::name::Name;
 
-use super::graph::{Graph, States};
+use super::graph::{Graph, States, concatenation};
 use super::{Certificates, ENTRY_BYTES, Loops};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -66,23 +66,37 @@ impl Certificates<'_> {
         }
         let definition = match self.automata.automaton(modality) {
             _ if modality == ANY => Definition::Anywhere,
-            Some(automaton) => self.add_graph(&automaton, modality),
+            Some(automaton) => self.add_graph(&automaton.states, modality == Name::EVERYWHERE),
             None => self.add_alphabet(modality),
         };
         let language = self.intern(definition);
         *self.modalities.entry(modality).or_insert(language)
     }
 
-    fn add_graph(&mut self, automaton: &Automaton, modality: Name) -> Definition {
+    /// The walks of each modality in turn. None if there are several, and one has no automaton.
+    pub fn through(&mut self, modalities: &[Name]) -> Option<Language> {
+        if let [only] = modalities {
+            return Some(self.of(*only));
+        }
+        if let Some(&language) = self.sequences.get(modalities) {
+            return Some(language);
+        }
+        let automata: Option<Vec<_>> = modalities.iter().map(|&name| self.automata.automaton(name)).collect();
+        let definition = self.add_graph(&concatenation(&automata?), modalities.contains(&Name::EVERYWHERE));
+        let language = self.intern(definition);
+        self.keep(ENTRY_BYTES + size_of_val(modalities));
+        Some(*self.sequences.entry(modalities.into()).or_insert(language))
+    }
+
+    fn add_graph(&mut self, states: &[State], reads_unnamed: bool) -> Definition {
         let mut unnamed = Vec::new();
-        if modality == Name::EVERYWHERE {
+        if reads_unnamed {
             unnamed.extend(self.labels.iter().filter(|label| !self.automata.recognisers.contains_key(label)));
         }
-        let pair = Graph::pair(automaton, self.labels, &unnamed, &mut self.meter);
+        let pair = Graph::pair(states, self.labels, &unnamed, &mut self.meter);
         let Some(pair) = self.note(pair) else { return Definition::Anywhere };
         self.graphs.extend(pair);
-        let to =
-            (0..).zip(&automaton.states).filter(|state| state.1.accepting).map(|state| state.0).collect();
+        let to = (0..).zip(states).filter(|state| state.1.accepting).map(|state| state.0).collect();
         Definition::Regular { graph: self.graphs.len() - 2, from: vec![0], to }
     }
 

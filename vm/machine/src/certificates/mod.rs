@@ -44,6 +44,7 @@ pub struct Certificates<'a> {
     languages: Vec<(Definition, Rc<Profile>)>,
     interned: IdMap<Definition, Language>,
     modalities: IdMap<Name, Language>,
+    sequences: IdMap<Box<[Name]>, Language>,
     universal: IdMap<Language, bool>,
     moves: IdMap<(Language, Move), Option<Language>>,
     /// What remains of a language after the path from the root to a shape.
@@ -74,6 +75,7 @@ impl<'a> Certificates<'a> {
             languages: Vec::new(),
             interned: IdMap::default(),
             modalities: IdMap::default(),
+            sequences: IdMap::default(),
             universal: IdMap::default(),
             moves: IdMap::default(),
             after_path: IdMap::default(),

@@ -79,6 +79,17 @@ impl Certificates<'_> {
         self.verdict_from_root(language, target, shapes)
     }
 
+    /// Whether some one modality, `*` apart, leads from the root to any world of this shape.
+    pub fn any_leads_from_root(&mut self, target: Shape, shapes: &Shapes) -> Option<bool> {
+        if shapes[target].depth == 1 && shapes[target].modality != Name::EVERYWHERE {
+            return Some(true);
+        }
+        let relating = self.relating((Shape::ROOT, target), shapes);
+        let is_sure =
+            relating.iter().any(|&modality| self.leads_from_root(modality, target, shapes) == Some(true));
+        (is_sure || relating.is_empty()).then_some(is_sure)
+    }
+
     /// The modalities that schemes name and that may relate worlds of these shapes, `*` apart.
     pub fn relating(&mut self, (source, target): (Shape, Shape), shapes: &Shapes) -> Rc<[Name]> {
         if let Some(known) = self.relating.get(&(source, target)) {

@@ -7,7 +7,7 @@
 pub mod arithmetic;
 pub mod calls;
 mod collection;
-pub mod from_root;
+pub mod context;
 pub mod natives;
 pub mod selection;
 pub mod structures;

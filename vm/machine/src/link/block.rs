@@ -14,11 +14,10 @@ use super::structures::Mode;
 use crate::code::{Destination, Native, Part, Place, Position, Unshared, fixed};
 use crate::interpreter::arithmetic::{Branch, COMMON, Calculate, Compare, Evaluate, Sides};
 use crate::interpreter::calls::Proceed;
-use crate::interpreter::from_root::FromRoot;
 use crate::interpreter::selection::Fail;
 use crate::interpreter::unification::{Bind, Different, Distinguish, NewVariable, Unify, UnifyAtomic};
 use crate::state::Machine;
-use crate::store::{Address, Cell, DISCARD};
+use crate::store::{Address, DISCARD};
 
 /// The most heap words that an instruction takes beyond those for its slots.
 const OVERHEAD: usize = 8;
@@ -28,6 +27,10 @@ impl Machine<'_> {
         let (part, start) = (self.part(place), self.here());
         let (code, mut words, mut fresh) = (&part.procedure.code, 0, None);
         loop {
+            if let Some(after) = self.link_context(&part, place) {
+                place = after;
+                continue;
+            }
             let (instruction, rest) = (&code[place.label.0 as usize], &code[place.label.0 as usize + 1..]);
             words += OVERHEAD
                 + match instruction {
@@ -97,7 +100,7 @@ impl Machine<'_> {
         }
     }
 
-    fn link_instruction(&mut self, part: &Part, place: Place, instruction: &Instruction) {
+    pub(super) fn link_instruction(&mut self, part: &Part, place: Place, instruction: &Instruction) {
         let unshared = place.unshared;
         match *instruction {
             Instruction::Match { register, symbol, ref slots } => {
@@ -122,15 +125,12 @@ impl Machine<'_> {
             Instruction::Execute { goal, ref arguments } => {
                 self.link_goal(part, unshared, goal, arguments, None)
             }
-            Instruction::Certify { modality, source: Input::Constant(PatternId::ROOT), target } => {
-                if let Some(language) = self.language_to_certify(modality) {
-                    let (target, accepted) = (self.operand(part, target), self.store.constant(Cell::NIL));
-                    self.emit(FromRoot { language, target, accepted });
-                }
+            Instruction::Certify { modality, source, target } => {
+                self.link_certificate(part, place, modality, [source, target])
             }
             Instruction::Proceed => _ = self.emit(Proceed),
             Instruction::Fail | Instruction::Require(_) => _ = self.emit(Fail),
-            Instruction::Try(_) => _ = self.link_alternative(place, 0),
+            Instruction::Try(ref labels) => self.link_try(part, place, labels),
             Instruction::Switch { register, ref cases, other, unbound } => {
                 self.link_switch(place, register, cases, [other, unbound]);
             }
@@ -146,26 +146,23 @@ impl Machine<'_> {
                     }
                 };
             }
-            _ => _ = self.as_native(part, instruction).map(|native| self.emit(native)),
+            _ => {
+                let native = self.as_native(part, instruction);
+                self.emit(native);
+            }
         }
     }
 
-    /// None if there is nothing to do.
-    fn as_native(&mut self, part: &Part, instruction: &Instruction) -> Option<Native> {
-        Some(match *instruction {
+    fn as_native(&mut self, part: &Part, instruction: &Instruction) -> Native {
+        match *instruction {
             Instruction::Answer(target, number) => Native::Answer { target: target.0, number },
-            Instruction::Certify { modality, source, target } => Native::Certify {
-                language: self.language_to_certify(modality)?,
-                source: self.operand(part, source),
-                target: self.operand(part, target),
-            },
             Instruction::Exists { source, target, .. } => {
                 Native::Exists { source: self.operand(part, source), target: self.operand(part, target) }
             }
             Instruction::Trace(record) => Native::Trace(self.operand(part, record)),
             Instruction::Rows => Native::Rows(part.id),
             _ => unreachable!("the instruction has an op of its own"),
-        })
+        }
     }
 
     pub(super) fn operand(&mut self, part: &Part, input: Input) -> Address {

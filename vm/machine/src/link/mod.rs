@@ -17,7 +17,9 @@ macro_rules! with_size {
 }
 
 mod block;
+mod by_context;
 mod calls;
+mod contexts;
 mod emit;
 mod moves;
 mod selection;

@@ -11,7 +11,7 @@ use crate::code::Unshared;
 /// A register that is not written within so many instructions counts as read again.
 const LOOK_AHEAD: usize = 32;
 
-fn visit_registers(instruction: &Instruction, mut visit: impl FnMut(Register, Usage)) {
+pub(super) fn visit_registers(instruction: &Instruction, mut visit: impl FnMut(Register, Usage)) {
     instruction.clone().visit_operands(|operand| {
         if let Operand::Register(register, usage) = operand {
             visit(*register, usage);
@@ -20,7 +20,7 @@ fn visit_registers(instruction: &Instruction, mut visit: impl FnMut(Register, Us
 }
 
 /// False only if `code` is sure not to read what the register holds now.
-fn is_read(register: Register, code: &[Instruction]) -> bool {
+pub(super) fn is_read(register: Register, code: &[Instruction]) -> bool {
     for instruction in code.iter().take(LOOK_AHEAD) {
         let ends_clause = matches!(instruction, Instruction::Execute { .. } | Instruction::Proceed);
         if !ends_clause && !instruction.falls_through() {

@@ -35,6 +35,8 @@ impl Effects {
     pub const RECURS: Self = Self(1 << 8);
     /// Recur where depth-first search has no table.
     pub const RECURS_FREELY: Self = Self(1 << 9);
+    /// Ask for proof that a world exists.
+    pub const OBLIGES: Self = Self(1 << 15);
 
     /// Whether it has any of these.
     pub fn has(self, others: Self) -> bool {
@@ -126,6 +128,7 @@ fn effects(instruction: &Instruction, goal: Goal) -> Effects {
         (Instruction::Ask(Builtin::Same | Builtin::Different, ..), _) => Effects::default(),
         (Instruction::Ask(Builtin::Question(_), ..), _) => Effects::EVALUATES | Effects::ASKS_QUESTIONS,
         (Instruction::Ask(..) | Instruction::Evaluate(..), _) => Effects::EVALUATES,
+        (Instruction::Exists { .. }, _) => Effects::WALKS | Effects::OBLIGES,
         (Instruction::Answer(..), _) => Effects::SHARES_ANSWERS.when(goal != Goal::START),
         _ => Effects::WALKS.when(walk(instruction).is_some()),
     }

@@ -57,7 +57,7 @@ impl Plan<'_> {
 
     fn lay_over_outline(self, nodes: &[Node], layout: &mut Layout) {
         let constraints = self.outlined(Goal::START).unwrap_or(Planned::new(Goal::START));
-        let mut effects = constraints.effects;
+        let (mut effects, mut of_children) = (constraints.effects, Effects::default());
         layout.own.insert(Self::CONSTRAINTS, constraints);
         for (fresh, node) in (Self::FIRST_STORED + self.program.procedures.len() as u32..).zip(nodes) {
             let (mut planned, goal) = (node.planned, node.planned.goal);
@@ -71,7 +71,8 @@ impl Plan<'_> {
                 layout.is_constrained |= self.outline.constrained.contains(&goal)
                     || makes_child && constraints.effects.has(Effects::WALKS);
             }
-            effects |= planned.effects;
+            let is_child = matches!(goal.predicate, Predicate::Child(_));
+            *if is_child { &mut of_children } else { &mut effects } |= planned.effects;
             layout.own.insert(id, planned);
             layout.own_ids.insert(goal, id);
         }
@@ -79,6 +80,12 @@ impl Plan<'_> {
             let is_question = |planned: &&Planned| matches!(planned.goal.predicate, Predicate::Question(_));
             let questions = self.outline.procedures.iter().rev().take_while(is_question);
             effects = questions.fold(effects, |all, planned| all | planned.effects);
+        }
+        // The child of `box[Who]` reads the answer, which would put it in the key of every table.
+        if effects.has(Effects::OBLIGES | Effects::ASSUMES)
+            || effects.has(Effects::WALKS) && layout.labels.has_detours()
+        {
+            effects |= of_children;
         }
         if effects.has(Effects::WALKS) && layout.labels.has_generators() {
             effects |= self.outline.child_effects | Effects::CHANGES_WORLD;

@@ -9,4 +9,4 @@ mod questions;
 mod rows;
 mod tables;
 mod trace;
-mod worlds;
+pub mod worlds;

@@ -11,7 +11,7 @@ use crate::certificates::Language;
 use crate::code::{Position, fixed};
 use crate::state::Machine;
 use crate::steps::constraints::{Certificate, Constraint};
-use crate::store::{Cell, UNDECIDED};
+use crate::store::{Cell, Level, UNDECIDED};
 
 impl Machine<'_> {
     /// Burns fuel for the work of the certificates. False if the run has stopped, which makes their word void.
@@ -36,13 +36,6 @@ impl Machine<'_> {
         !self.pay() || self.certificates.profile(language).needs_children
     }
 
-    /// Whether a walk leads from the root to the world. None unless the world's shape settles it.
-    pub fn verdict_by_shape(&mut self, language: Language, world: Cell) -> Option<bool> {
-        let shape = self.store.locate(world).ok()?;
-        let verdict = self.certificates.verdict_from_root(language, shape, &self.store.shapes);
-        if self.pay() { verdict } else { Some(false) }
-    }
-
     pub(super) fn certificate(&self, language: Language, source: Cell, target: Cell) -> Certificate {
         Certificate { language, ends: self.ends(source, target), detours: Cell::NIL }
     }
@@ -54,7 +47,20 @@ impl Machine<'_> {
     /// Proves [`Goal::REACH`](mmlp_runtime::clause::Goal::REACH).
     pub fn reach(&mut self) -> Position {
         let [label, source, target] = [1, 2, 3].map(|register| self.store.memory.load(register));
-        match if label == Cell::ROOT { Ok(Name::EVERYWHERE) } else { self.store.classify(label) } {
+        self.reach_by(label, source, target)
+    }
+
+    /// Ends a goal with the certificate query. For `ANY`, some one modality must lead from the source to the target.
+    pub fn certify_modality(&mut self, modality: Name, source: Cell, target: Cell) -> Position {
+        if modality != ANY {
+            return self.certify_named(modality, source, target);
+        }
+        let label = self.store.new_variable(Level::UNRESTRICTED);
+        self.reach_by(label, source, target)
+    }
+
+    fn reach_by(&mut self, label: Cell, source: Cell, target: Cell) -> Position {
+        match self.store.classify(label) {
             Ok(ANY) => {
                 let stepped = self.step_along(label, source, target);
                 Self::proceed_if(self.settle(stepped))
@@ -99,7 +105,7 @@ impl Machine<'_> {
     /// In rising order, all modalities that lead from the root to the world, and perhaps others.
     pub fn modalities_reaching(&mut self, world: Cell) -> Option<Arc<[Name]>> {
         if world == Cell::ROOT {
-            return Some(self.certificates.looping());
+            return self.modalities_ending_with(None);
         }
         let modality = match self.store.child(world)?.0 {
             UNDECIDED => return None,
@@ -107,7 +113,15 @@ impl Machine<'_> {
             ANY => self.name_of(self.store.label(world)?).ok()?.unwrap_or(Name::EVERYWHERE),
             modality => modality,
         };
-        let users = self.certificates.users(modality);
+        self.modalities_ending_with(Some(modality))
+    }
+
+    /// The same for any child along a modality, or for the root. None if the run has stopped.
+    pub fn modalities_ending_with(&mut self, last_step: Option<Name>) -> Option<Arc<[Name]>> {
+        let users = match last_step {
+            Some(modality) => self.certificates.users(modality),
+            None => self.certificates.looping(),
+        };
         self.pay().then_some(users)
     }
 

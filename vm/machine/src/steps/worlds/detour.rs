@@ -100,7 +100,7 @@ impl Machine<'_> {
         let known = self.certificates.labels;
         // A serial child is named only so that something below it can be.
         let labels = profile.descents.iter().filter(|&&label| known.allows(label, Loops::Possible));
-        let useful = profile.descents.iter().any(|&label| known.is_generated(label));
+        let useful = known.has_detours() && profile.descents.iter().any(|&label| known.is_generated(label));
         self.charge((4 * worlds.len() + profile.descents.len()) as i64);
         let labels: Vec<_> = labels.copied().filter(|_| useful).collect();
         let alternative = alternative.value() as usize;

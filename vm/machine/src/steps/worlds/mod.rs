@@ -9,4 +9,7 @@ mod certify;
 mod detour;
 mod existence;
 mod labelling;
+mod route;
 mod terms;
+
+pub use self::route::Route;
