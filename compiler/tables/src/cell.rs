@@ -22,11 +22,26 @@ pub fn value(text: &str) -> Value {
     value.map_or(Value::TooLarge, Value::Integer)
 }
 
-/// Whether a name is a whole number as a spreadsheet formats one: `12.0`, `1,500` or `1.2E+01`.
-pub fn is_formatted_integer(name: &str) -> bool {
-    let name = name.strip_prefix('-').unwrap_or(name);
+/// Why a cell that is read as a name may not be meant as one.
+pub fn doubt(name: &str) -> Option<&'static str> {
+    const FAULTS: [&str; 7] = ["#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+    if name.starts_with(|first: char| first.is_ascii_alphabetic()) {
+        None
+    } else if FAULTS.contains(&name) {
+        Some("it looks like a spreadsheet's error")
+    } else {
+        is_formatted_integer(name)
+            .then_some("an integer is written as plain digits, after `-` if it is negative")
+    }
+}
+
+/// Whether a name is a whole number as a spreadsheet formats one: `12.0`, `1,500`, `1.2E+01` or `(3)`.
+fn is_formatted_integer(name: &str) -> bool {
+    let bracketed = name.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    let negated = bracketed.or(name.strip_prefix(['−', '–'])).or(name.strip_suffix('-'));
+    let name = negated.or(name.strip_prefix('-')).unwrap_or(name);
     if !name.starts_with(char::is_numeric) || are_digits(name) {
-        return false;
+        return negated.is_some_and(are_digits);
     }
     if let Some((mantissa, exponent)) = name.split_once("E+").or_else(|| name.split_once("e+")) {
         return are_digits(exponent) && mantissa.split(['.', ',']).all(are_digits);

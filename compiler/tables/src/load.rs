@@ -157,13 +157,14 @@ impl Reader<'_> {
                 Err(self.refuse(cell, "is in an unknown or mixed encoding", "save the table as UTF-8"))
             }
             Value::Name => {
-                if !hole.has_warned && cell::is_formatted_integer(&cell.text) {
+                if !hole.has_warned
+                    && let Some(doubt) = cell::doubt(&cell.text)
+                {
                     hole.has_warned = true;
-                    let message = format!(
-                        "{} is read as a name; an integer is written as plain digits",
-                        quoted(&cell.text)
+                    self.warn(
+                        format!("{} is read as a name; {doubt}", quoted(&cell.text)),
+                        cell.span.clone(),
                     );
-                    self.warn(message, cell.span.clone());
                 }
                 Ok(TermId::constant(self.syntax.intern(&cell.text)))
             }

@@ -8,6 +8,8 @@ use mmlp_runtime::term::{Term, TermId};
 use mmlp_syntax::diagnostic::Diagnostic;
 use mmlp_syntax::read::FactPattern;
 
+use crate::cell::{self, Value};
+
 /// One step of building the fact on a stack.
 #[derive(Clone, Copy)]
 enum Step {
@@ -79,11 +81,7 @@ impl Stencil {
         let mut next = || self.stack.pop().expect("the steps leave the atom and each index");
         let mut formula = syntax.add_formula(Formula::Atom(next()));
         for &everywhere in self.everywhere.iter().rev() {
-            let modality = if everywhere {
-                Name::EVERYWHERE
-            } else {
-                syntax.modality(next()).expect("each variable is a hole")
-            };
+            let modality = if everywhere { Name::EVERYWHERE } else { modality(syntax, next()) };
             formula = syntax.add_formula(Formula::Box(modality, formula));
         }
         self.prefix
@@ -91,4 +89,14 @@ impl Stencil {
             .rev()
             .fold(formula, |body, &modality| syntax.add_formula(Formula::Box(modality, body)))
     }
+}
+
+/// As in source and in a query's values, `box['2']` is `box[2]`. The name `*` is a modality like any other.
+fn modality(syntax: &mut Syntax, mut index: TermId) -> Name {
+    if let Term::Apply(name, []) = syntax.term(index)
+        && let Value::Integer(number @ 1..) = cell::value(syntax.text(name))
+    {
+        index = syntax.add_term(Term::Integer(number));
+    }
+    syntax.modality(index).expect("each variable is a hole")
 }

@@ -109,7 +109,7 @@ fn dates_have_many_spellings() {
 
 #[test]
 fn what_is_broken_or_doubtful_is_named_with_its_place() {
-    let cases: [(&str, &[u8], &str); 19] = [
+    let cases: [(&str, &[u8], &str); 22] = [
         ("p(a, c)", b"a,b\n1,2", "1:1 the table has no column `c`"),
         ("p(a)", b"A,b,A\n1,2,3", "1:5 two columns are named `a`"),
         ("p(a)", b"", "1:1 the table is empty"),
@@ -125,6 +125,9 @@ fn what_is_broken_or_doubtful_is_named_with_its_place() {
         ("p(date(a))", b"a\n2023-02-29", "2:1 `2023-02-29` is not a date"),
         ("p(date(a))", b"a\n45458", "2:1 the date `45458` has no full year, and is read as 2024-06-15"),
         ("p(a, b)", b"a,b\n1,\n,2\n3,4", "4 p(3, 4)\n2:3 2 rows are left out"),
+        ("p(a)", b"a\n(3)", "2:1 `(3)` is read as a name"),
+        ("p(a)", "a\n−3".as_bytes(), "2:1 `−3` is read as a name"),
+        ("p(a)", b"a\n#N/A", "2:1 `#N/A` is read as a name; it looks like a spreadsheet's error"),
         ("p(a)", b"a\n12.0", "2:1 `12.0` is read as a name"),
         ("p(a)", b"[{\"a\": 1},\n {\"a\" 2}]", "2:7 this is not a table in JSON"),
         ("p(a)", b"[{\"b\": 1}]", "1:2 the table has no column `a`"),
@@ -156,7 +159,6 @@ fn drawn_cells_come_back_whatever_the_separator() {
     }
 }
 
-/// `MMLP_TABLE_ROUNDS` makes this a longer fuzzing run.
 #[test]
 fn damaged_tables_give_facts_or_a_message_with_a_place() {
     let samples = [
@@ -167,7 +169,7 @@ fn damaged_tables_give_facts_or_a_message_with_a_place() {
     let pieces = [
         "\"", ",", ";", "\n", "\r", " ", "[", "]", "{", "}", "\\", "é", "0", "/", "\0", "\u{feff}", ":", "T",
     ];
-    let rounds = std::env::var("MMLP_TABLE_ROUNDS").map_or(2000, |rounds| rounds.parse().unwrap());
+    let rounds = 2000;
     let (mut random, mut refused) = (fastrand::Rng::with_seed(1), 0);
     for _ in 0..rounds {
         let mut bytes = samples[random.usize(..samples.len())].as_bytes().to_vec();
