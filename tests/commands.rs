@@ -281,3 +281,33 @@ fn both_commands_have_help_and_completions() {
     assert!(folder.mmlp_vm(&["--completions", "zsh"]).stdout.contains("--explain"));
     assert_prints(folder.mmlp_vm(&["--version"]), 0, concat!("mmlp-vm ", env!("CARGO_PKG_VERSION"), "\n"));
 }
+
+#[test]
+fn the_outcome_says_how_much_the_evidence_shows() {
+    let folder = Folder::with(&[("p.mml", "p(a). p(b).")]);
+    for (limit, extent, status) in [("--limit=9", "complete", 0), ("--limit=1", "answers", 1)] {
+        let lines =
+            rows(&folder.mmlp_vm(&["p.mml", "-q", "p(X)", limit, "--evidence=e.json", "--format=json"]));
+        assert_eq!(lines[lines.len() - 1]["evidence"], extent);
+        assert_eq!(folder.mmlpc(&["verify", "p.mml", "e.json"]).status, 0);
+        assert_eq!(folder.mmlpc(&["verify", "p.mml", "e.json", "--complete"]).status, status);
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_limit_on_addresses_gives_an_outcome_or_a_message() {
+    let folder = Folder::with(&[("p.mml", "p(a). grow(L) :- grow([x | L]), p(L).")]);
+    let limited = |megabytes: u32, query: &str| {
+        let mut shell = std::process::Command::new("sh");
+        shell.arg("-c").arg(format!("ulimit -v {}; exec \"$@\"", megabytes << 10)).arg("sh");
+        shell.arg(crate::support::binaries().join("mmlp-vm")).arg(folder.path("p.mml"));
+        shell.args(["--timeout=120", "--format=json", "-q", query]).output().unwrap()
+    };
+    assert_eq!(limited(500, "p(X)").status.code(), Some(0));
+    for (megabytes, query) in [(150, "grow([])"), (300, "grow([])")] {
+        let done = limited(megabytes, query);
+        let said = String::from_utf8_lossy(&[done.stdout, done.stderr].concat()).into_owned();
+        assert!(done.status.code() == Some(3) && said.contains("memory"), "{megabytes} MB: {said}");
+    }
+}

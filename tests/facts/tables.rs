@@ -49,6 +49,10 @@ fn a_spreadsheet_reads_every_name_as_text() {
     let query =
         "A = '=1+2', B = -3, C = '-3', D = 'a, \"b\"', E = '007', F = 'Q3 plan', G = f(x), H = '@x;y'";
     assert_eq!(table(query), "A,B,C,D,E,F,G,H\n'=1+2,-3,'-3,\"a, \"\"b\"\"\",'007,Q3 plan,f(x),\"'@x;y\"\n");
+    assert_eq!(
+        table("A = 'SEPT2', B = '1e5', C = e5, D = may, E = 'TRUE'"),
+        "A,B,C,D,E\n'SEPT2,'1e5,e5,may,'TRUE\n"
+    );
     assert_eq!([table("X = a, X = b"), table("true")], ["X\n", "answer\nyes\n"]);
 }
 

@@ -66,6 +66,11 @@ fn starts(word: &str, full: &str) -> bool {
     word.len() >= 3 && full.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
 }
 
+/// The number of the month whose English name starts with this word of three letters or more.
+pub fn month(word: &str) -> Option<i8> {
+    MONTHS.iter().zip(1..).find(|full| starts(word, full.0)).map(|full| full.1)
+}
+
 /// The runs of digits and of letters, with what follows each.
 fn words(mut text: &str) -> impl Iterator<Item = (&str, &str)> {
     std::iter::from_fn(move || {
@@ -94,11 +99,7 @@ fn date(year: &str, month: &str, day: &str) -> Option<Date> {
         (2, year) => EARLIEST_SHORT_YEAR + (year - EARLIEST_SHORT_YEAR).rem_euclid(100),
         _ => return None,
     };
-    let month = MONTHS
-        .iter()
-        .zip(1..)
-        .find(|full| starts(month, full.0))
-        .map_or(month.parse().ok(), |full| Some(full.1));
+    let month = self::month(month).or_else(|| month.parse().ok());
     Date::new(year, month?, day.parse().ok()?).ok()
 }
 

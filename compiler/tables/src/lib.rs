@@ -29,6 +29,8 @@ use mmlp_runtime::theory::Statement;
 use mmlp_syntax::diagnostic::{Diagnostic, Diagnostics};
 use mmlp_syntax::read::{ReadError, TableDirective, TableReader, read_table_directive};
 
+pub use dates::month;
+
 /// Finds the tables that directives name: among those given in memory, or else beside the source.
 #[derive(Default, Debug)]
 pub struct Tables {

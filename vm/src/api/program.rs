@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::{fmt, io};
 
+use mmlp_bridge::Refusal;
 use mmlp_compiler::CompileError;
 use mmlp_engine::facts::Facts;
 use mmlp_runtime::IdSet;
@@ -130,8 +131,20 @@ impl Program {
     /// # Errors
     /// [`ErrorKind::Evidence`], with the reason for refusing it.
     pub fn verify(&self, evidence: &[u8]) -> Result<String, Error> {
+        self.check(|theory| mmlp_bridge::verify(theory, evidence))
+    }
+
+    /// The same, but the evidence must also show that there are no other answers.
+    ///
+    /// # Errors
+    /// Those of [`verify`](Self::verify).
+    pub fn verify_complete(&self, evidence: &[u8]) -> Result<String, Error> {
+        self.check(|theory| mmlp_bridge::verify_complete(theory, evidence))
+    }
+
+    fn check(&self, kernel: impl FnOnce(&Theory) -> Result<String, Refusal>) -> Result<String, Error> {
         let changed = (self.facts.version() != 0).then(|| self.facts.theory());
-        mmlp_bridge::verify(changed.as_ref().unwrap_or(&self.object.theory), evidence)
+        kernel(changed.as_ref().unwrap_or(&self.object.theory))
             .map_err(|refusal| Error::new(ErrorKind::Evidence, refusal.to_string()))
     }
 

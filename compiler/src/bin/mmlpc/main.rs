@@ -4,7 +4,7 @@ mod consistency;
 
 use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, Parser};
 use mmlp_command::flags::{self, Facts, Logic, Timeout};
@@ -52,19 +52,9 @@ enum Command {
     /// Show the bytecode, and each modality's automaton
     #[command(after_help = "Example: mmlpc inspect policy.mmo")]
     Inspect(Program),
-    /// Check the proofs or countermodel that `mmlp-vm --evidence` wrote
+    /// Check the evidence that `mmlp-vm --evidence` wrote
     #[command(after_help = "Example: mmlpc verify policy.mml evidence.json")]
-    Verify {
-        /// The source files, or an object
-        #[arg(required = true, value_name = "PROGRAM")]
-        files: Vec<PathBuf>,
-        /// The evidence file
-        evidence: PathBuf,
-        #[command(flatten)]
-        facts: Facts,
-        #[command(flatten)]
-        logic: Logic,
-    },
+    Verify(Verification),
     /// Print a completion script
     #[command(
         after_help = "Example: mmlpc completions bash > ~/.local/share/bash-completion/completions/mmlpc"
@@ -83,6 +73,22 @@ struct Program {
     /// Give up at this much memory, such as 500M [default: 2G]
     #[arg(long, value_name = "SIZE", value_parser = flags::size)]
     memory: Option<usize>,
+    #[command(flatten)]
+    logic: Logic,
+}
+
+#[derive(Args)]
+struct Verification {
+    /// The source files, or an object
+    #[arg(required = true, value_name = "PROGRAM")]
+    files: Vec<PathBuf>,
+    /// The evidence file
+    evidence: PathBuf,
+    /// Also demand evidence that there are no other answers
+    #[arg(long)]
+    complete: bool,
+    #[command(flatten)]
+    facts: Facts,
     #[command(flatten)]
     logic: Logic,
 }
@@ -134,18 +140,21 @@ fn run(command: Command) -> Result<Status, ReadError> {
             let (object, mut out) = (program.load()?, BufWriter::new(io::stdout()));
             after_writing(mmlp_compiler::inspect(object, &mut out).and_then(|()| out.flush()), Status::Yes)
         }
-        Command::Verify { files, evidence, facts, logic } => verify(&files, &evidence, &facts, &logic)?,
+        Command::Verify(verification) => verify(&verification)?,
         Command::Completions { shell } => completions(shell, Command::command()),
     })
 }
 
-fn verify(files: &[PathBuf], evidence: &Path, facts: &Facts, logic: &Logic) -> Result<Status, ReadError> {
+fn verify(
+    Verification { files, evidence, complete, facts, logic }: &Verification,
+) -> Result<Status, ReadError> {
     let budget = Budget::unlimited();
     let mut theory = Input::open(files, &budget)?.theory(&logic.options(), &budget)?;
     let warnings = facts.add_to(&mut theory, &budget)?;
     tell(|colour| warnings.render(colour));
     let unreadable = |error| Diagnostic::error(format!("cannot read `{}`: {error}", evidence.display()));
-    Ok(match mmlp_bridge::verify(&theory, &std::fs::read(evidence).map_err(unreadable)?) {
+    let check = if *complete { mmlp_bridge::verify_complete } else { mmlp_bridge::verify };
+    Ok(match check(&theory, &std::fs::read(evidence).map_err(unreadable)?) {
         Ok(established) => after_writing(io::stdout().write_all(established.as_bytes()), Status::Yes),
         Err(refusal) => {
             tell_error(refusal.to_string());

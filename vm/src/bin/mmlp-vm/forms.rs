@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use mmlp_syntax::diagnostic::inert;
 use mmlp_vm::{Answer, Term};
+use serde_json::{Value, json};
 
 /// The one column of a query without answer variables.
 const CLOSED_COLUMN: &str = "answer";
@@ -21,6 +22,19 @@ pub fn text(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
     out.write_all(if is_closed { b"yes\n" } else { b"\n" })
 }
 
+/// The fields of an answer's line. A request gets the values as data too.
+pub fn json<W: Write>(out: &mut W, answer: &Answer, has_values: bool) -> io::Result<()> {
+    out.write_all(b"\"answer\": {")?;
+    json_fields(out, answer.texts(), json_string)?;
+    if has_values {
+        out.write_all(b"}, \"values\": {")?;
+        json_fields(out, answer.values(), |out, term| json_term(out, &term))?;
+    }
+    let Some(found) = answer.contradiction() else { return out.write_all(b"}") };
+    let clash: Value = found.places().iter().map(|at| json!({"file": at.file, "line": at.line})).collect();
+    write!(out, "}}, \"contradiction\": true, \"clash\": {clash}")
+}
+
 /// Writes the fields in their given order, without the braces.
 pub fn json_fields<'a, W: Write, V>(
     out: &mut W,
@@ -36,12 +50,12 @@ pub fn json_fields<'a, W: Write, V>(
     Ok(())
 }
 
-pub fn json_string(out: &mut impl Write, text: &str) -> io::Result<()> {
+fn json_string(out: &mut impl Write, text: &str) -> io::Result<()> {
     Ok(serde_json::to_writer(out, text)?)
 }
 
 /// A term as requests write it.
-pub fn json_term<W: Write>(out: &mut W, term: &Term) -> io::Result<()> {
+fn json_term<W: Write>(out: &mut W, term: &Term) -> io::Result<()> {
     let array = |out: &mut W, items: &mut dyn Iterator<Item = &Term>| {
         out.write_all(b"[")?;
         for (position, item) in items.enumerate() {
@@ -105,11 +119,18 @@ fn csv_text(out: &mut impl Write, text: &str) -> io::Result<()> {
 /// Whether a spreadsheet would take the text for a formula, a number, a date or a truth value. One that starts
 /// with the guard itself is guarded too, so that the guard can always be taken off again.
 fn is_reinterpreted(text: &str) -> bool {
-    let numeric = |character: char| character.is_ascii_digit() || " .,:/+-%$€£()eE".contains(character);
     text.starts_with(['\'', '\t', '\r', '\n'])
         || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
-        || text.chars().all(numeric)
-            && text.contains(|digit: char| digit.is_ascii_digit())
-            && !text.starts_with(['e', 'E'])
         || ["true", "false"].iter().any(|truth| text.eq_ignore_ascii_case(truth))
+        || is_number_or_date(text)
+}
+
+/// Such as `007`, `1e5`, `12%`, `1/2`, `3 pm` or `SEPT2`.
+fn is_number_or_date(text: &str) -> bool {
+    let is_exponent = |word: &str| word.eq_ignore_ascii_case("e") && !text.starts_with(word);
+    let is_of_time = |word: &str| ["am", "pm"].iter().any(|half| word.eq_ignore_ascii_case(half));
+    let is_mark = |mark: char| mark.is_ascii_digit() || " .,:/+-%$€£()".contains(mark);
+    let mut words = text.split(is_mark).filter(|word| !word.is_empty());
+    words.all(|word| is_exponent(word) || is_of_time(word) || mmlp_tables::month(word).is_some())
+        && text.bytes().any(|byte| byte.is_ascii_digit())
 }

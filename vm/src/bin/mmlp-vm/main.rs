@@ -1,6 +1,7 @@
 //! The `mmlp-vm` command.
 
 mod forms;
+mod grounds;
 mod options;
 mod output;
 mod pipe;
@@ -8,6 +9,7 @@ mod printer;
 mod progress;
 mod prompt;
 mod request;
+mod stream;
 mod szs;
 mod verdict;
 

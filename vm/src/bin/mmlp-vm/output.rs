@@ -7,6 +7,7 @@ use mmlp_command::output_file::{EVIDENCE, OutputFile};
 use mmlp_command::{Status, tell};
 use mmlp_vm::{Error, Outcome, Program, Report};
 
+use super::grounds::Grounds;
 use super::options::Options;
 use super::printer::Printer;
 
@@ -45,7 +46,7 @@ impl Output {
     }
 
     pub fn fail(&self, error: &Error) -> Status {
-        let status = self.printer().end(Err(error), None, None);
+        let status = self.printer().end(Err(error), None, &Grounds::default());
         show(error);
         status
     }
@@ -53,15 +54,14 @@ impl Output {
     /// Prints the outcome, and writes the evidence.
     pub fn conclude(&self, program: &Program, report: &Report, options: &Options) -> Status {
         self.printer().finish_answers(report);
-        let evidence = options.wants_evidence().then(|| report.evidence());
-        let built = evidence.as_ref().and_then(|evidence| evidence.as_ref().ok());
-        let saved = options.evidence.as_ref().zip(built).map(|(path, evidence)| {
+        let grounds = Grounds::new(report, options);
+        let saved = options.evidence.as_ref().zip(grounds.evidence.as_ref()).map(|(path, evidence)| {
             let inputs = [options.file.as_slice(), program.tables()].concat();
             OutputFile::new(path, &EVIDENCE, &inputs)?.write(|out| evidence.write_json(out))
         });
-        let status = self.printer().end(Ok(report.outcome()), Some(report.statistics()), built);
-        match (evidence, saved) {
-            (Some(Err(error)), _) => {
+        let status = self.printer().end(Ok(report.outcome()), Some(report.statistics()), &grounds);
+        match (grounds.failure, saved) {
+            (Some(error), _) => {
                 show(&error);
                 if status == Status::Unknown { status } else { Status::Error }
             }

@@ -6,6 +6,7 @@ use mmlp_command::{Status, tell_error};
 use mmlp_syntax::source::Lines;
 use mmlp_vm::{Outcome, Program, Query};
 
+use super::grounds::Grounds;
 use super::options::{Format, Options};
 use super::output::{Output, hint, show};
 use super::request::{Action, Request};
@@ -28,7 +29,7 @@ pub fn serve(mut program: Program, options: &Options, output: &Output) -> Status
             }
             Err(error) => return tell_error(format!("cannot read the queries: {error}")),
         }
-        if output.printer().written.is_err() {
+        if output.printer().out.written.is_err() {
             break;
         }
     }
@@ -48,7 +49,7 @@ fn obey(request: Request, program: &mut Program, options: &Options, output: &Out
     match changed {
         Ok(changed) => {
             *program = changed;
-            output.printer().end(Ok(Outcome::Complete), None, None);
+            output.printer().end(Ok(Outcome::Complete), None, &Grounds::default());
         }
         // A change is made or not, so a bound that ran out is an error here.
         Err(error) => output
@@ -63,15 +64,14 @@ fn answer(program: &Program, query: &Query, options: &Options, output: &Output) 
     let format = output.printer().format();
     match (report, format) {
         (Ok(report), Format::Json) => {
-            output.printer().finish_answers(&report);
-            let evidence = options.explain.and_then(|_| report.evidence().ok());
-            output.printer().end(Ok(report.outcome()), Some(report.statistics()), evidence.as_ref());
+            let grounds = Grounds::new(&report, options);
+            output.printer().end(Ok(report.outcome()), Some(report.statistics()), &grounds);
         }
         (Ok(report), _) => {
             output.conclude(program, &report, options);
             hint(&report);
         }
-        (Err(error), Format::Json) => _ = output.printer().end(Err(&error), None, None),
+        (Err(error), Format::Json) => _ = output.printer().end(Err(&error), None, &Grounds::default()),
         (Err(error), _) => {
             output.printer().mark_error();
             show(&error);

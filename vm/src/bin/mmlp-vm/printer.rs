@@ -1,33 +1,27 @@
-//! Standard output, for one query after another.
+//! What is printed of one query after another.
 
-use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use std::ops::ControlFlow;
 
 use mmlp_command::{Status, after_writing, tell, tell_error};
 use mmlp_syntax::diagnostic::Diagnostic;
-use mmlp_vm::{Answer, Contradiction, Denial, Error, Event, Evidence, Goal, Outcome, Report, Statistics};
-use serde_json::{Value, json};
+use mmlp_vm::{Answer, Contradiction, Error, Event, Goal, Outcome, Report, Statistics};
+use serde_json::json;
 
-use super::forms;
+use super::grounds::Grounds;
 use super::options::{Explanation, Format, Options};
 use super::progress::Progress;
-use super::szs;
+use super::stream::Stream;
 use super::verdict::{Verdict, statistics_json, statistics_text};
+use super::{forms, szs};
 
 pub struct Printer {
-    out: BufWriter<Stdout>,
-    is_terminal: bool,
+    pub out: Stream,
     format: Format,
-    /// How each line starts while a request is being answered.
-    request: Option<String>,
-    explain: Option<Explanation>,
     stats: bool,
     /// The name and goal of the TPTP problem being solved.
     pub problem: Option<(String, Goal)>,
     /// The answers to each of its questions.
     pub tuples: Vec<String>,
-    /// The reasons for a "no" that is to be explained.
-    pub denial: Option<Denial>,
     /// The last that was warned of.
     contradiction: Option<Contradiction>,
     /// A service may not be reading standard error.
@@ -37,8 +31,6 @@ pub struct Printer {
     /// The last figures heard, for a search that never gets to report.
     statistics: Statistics,
     progress: Progress,
-    /// The first failure to write, after which nothing more is written.
-    pub written: io::Result<()>,
     /// Set once the query's last line is out.
     status: Option<Status>,
 }
@@ -46,39 +38,34 @@ pub struct Printer {
 impl Printer {
     pub fn new(options: &Options) -> Self {
         Self {
-            out: BufWriter::with_capacity(1 << 16, io::stdout()),
-            is_terminal: io::stdout().is_terminal(),
+            out: Stream::new(options.explain == Some(Explanation::Dot)),
             format: options.format,
-            request: None,
-            explain: options.explain,
             stats: options.stats,
             problem: None,
             tuples: Vec::new(),
-            denial: None,
             contradiction: None,
             is_serving: options.query.is_none(),
             answers: 0,
             said_yes: false,
             statistics: Statistics::default(),
             progress: Progress::start(),
-            written: Ok(()),
             status: None,
         }
     }
 
     pub fn start_query(&mut self) {
-        (self.answers, self.said_yes, self.status, self.request) = (0, false, None, None);
-        (self.denial, self.contradiction) = (None, None);
+        (self.answers, self.said_yes, self.status, self.out.request) = (0, false, None, None);
+        self.contradiction = None;
         self.progress.restart();
     }
 
     /// Until the next query, each line is JSON and repeats the request's `id`.
     pub fn reply_to(&mut self, id: Option<&str>) {
-        self.request = Some(id.map_or("{".into(), |id| format!("{{\"id\": {id}, ")));
+        self.out.request = Some(id.map_or("{".into(), |id| format!("{{\"id\": {id}, ")));
     }
 
     pub fn format(&self) -> Format {
-        if self.request.is_some() { Format::Json } else { self.format }
+        if self.out.request.is_some() { Format::Json } else { self.format }
     }
 
     pub fn observe(&mut self, event: Event) -> ControlFlow<()> {
@@ -87,20 +74,23 @@ impl Printer {
             Event::Progress(statistics) => self.tick(statistics),
             _ => {}
         }
-        if self.written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        if self.out.written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     }
 
     /// Later answers are flushed by the next tick, so a slow stream is not delayed and a fast one shares writes.
     pub fn answer(&mut self, answer: &Answer) {
         self.answers += 1;
         self.progress.clear();
-        let (is_first, is_terminal) = (self.answers == 1, self.is_terminal);
+        let (is_first, is_terminal) = (self.answers == 1, self.out.is_terminal);
         match self.format() {
-            Format::Json => self.json_answer(answer),
+            Format::Json => {
+                let has_values = self.out.request.is_some();
+                self.out.object(|out| forms::json(out, answer, has_values));
+            }
             _ if self.problem.is_some() => {}
-            Format::Text if self.explain == Some(Explanation::Dot) => self.line(answer),
-            Format::Text => self.write(|out| forms::text(out, answer)),
-            Format::Csv => self.write(|out| {
+            Format::Text if self.out.is_picture => self.out.line(answer),
+            Format::Text => self.out.write(|out| forms::text(out, answer)),
+            Format::Csv => self.out.write(|out| {
                 if is_first {
                     forms::csv_header(out, answer.texts().map(|field| field.0))?;
                 }
@@ -109,7 +99,7 @@ impl Printer {
         }
         if is_first {
             self.said_yes = answer.texts().next().is_none();
-            self.flush();
+            self.out.flush();
         }
         if let Some(found) = answer.contradiction() {
             self.warn(found);
@@ -118,43 +108,23 @@ impl Printer {
 
     fn warn(&mut self, found: &Contradiction) {
         if self.contradiction.as_ref() != Some(found) && !(self.is_serving && self.format() == Format::Json) {
-            self.flush();
+            self.out.flush();
             let help = "anything follows from it; `--strict` makes this an error";
             tell(|colour| Diagnostic::warning(found.to_string()).with_help(help).render(colour));
             self.contradiction = Some(found.clone());
         }
     }
 
-    fn json_answer(&mut self, answer: &Answer) {
-        let has_values = self.request.is_some();
-        self.open_json_line();
-        self.write(|out| {
-            out.write_all(b"\"answer\": {")?;
-            forms::json_fields(out, answer.texts(), forms::json_string)?;
-            if has_values {
-                out.write_all(b"}, \"values\": {")?;
-                forms::json_fields(out, answer.values(), |out, term| forms::json_term(out, &term))?;
-            }
-            let Some(found) = answer.contradiction() else { return out.write_all(b"}}\n") };
-            let clash: Value =
-                found.places().iter().map(|at| json!({"file": at.file, "line": at.line})).collect();
-            writeln!(out, "}}, \"contradiction\": true, \"clash\": {clash}}}")
-        });
-    }
-
     /// A table has its header even with no rows.
     pub fn finish_answers(&mut self, report: &Report) {
-        self.denial = self.explain.and_then(|_| report.denial());
         if self.format() == Format::Csv && self.answers == 0 && self.problem.is_none() {
-            self.write(|out| forms::csv_header(out, report.variables()));
+            self.out.write(|out| forms::csv_header(out, report.variables()));
         }
-        self.flush();
+        self.out.flush();
     }
 
     pub fn tick(&mut self, statistics: Statistics) {
-        if !self.out.buffer().is_empty() {
-            self.flush();
-        }
+        self.out.flush();
         self.progress.update(statistics.inferences);
         self.statistics = statistics;
     }
@@ -164,87 +134,63 @@ impl Printer {
         &mut self,
         ending: Result<Outcome, &Error>,
         statistics: Option<Statistics>,
-        evidence: Option<&Evidence>,
+        grounds: &Grounds,
     ) -> Status {
         let verdict = Verdict::new(ending, self.answers);
         let statistics = statistics.filter(|_| self.stats);
-        let explanation = self.explain.filter(|_| evidence.is_some() || self.denial.is_some());
         self.progress.clear();
-        match self.format() {
-            Format::Csv if self.problem.is_none() => {
-                self.flush();
-                tell(|_| {
-                    verdict.text().filter(|_| !matches!(ending, Ok(Outcome::Complete))).unwrap_or_default()
-                });
-                tell(|_| statistics.map(statistics_text).unwrap_or_default());
-            }
-            Format::Json => {
+        match (self.format(), self.problem.clone()) {
+            (Format::Json, problem) => {
                 let mut fields = verdict.json();
-                fields
-                    .extend(self.problem.as_ref().map(|(_, goal)| ("szs_status", json!(verdict.szs(*goal)))));
+                fields.extend(problem.map(|(_, goal)| ("szs_status", json!(verdict.szs(goal)))));
                 fields.extend((!self.tuples.is_empty()).then(|| ("szs_answers", json!(self.tuples))));
                 fields.extend(statistics.map(|statistics| ("stats", statistics_json(statistics))));
-                let denial = self.denial.take();
-                if let Some(denial) = &denial {
-                    let mut text = Vec::new();
-                    self.write(|_| denial.write_json(&mut text));
-                    fields.push(("denial", serde_json::from_slice(&text).unwrap_or_default()));
-                }
-                if let Some(form) = explanation {
-                    let mut text = Vec::new();
-                    self.write(|_| explain(denial.as_ref(), evidence, form, &mut text));
-                    fields.push(("explanation", json!(String::from_utf8_lossy(&text))));
-                }
-                self.json_line(&fields);
+                self.out.write(|_| grounds.json().map(|more| fields.extend(more)));
+                self.out.json_line(&fields);
             }
-            Format::Text | Format::Csv => {
-                if let Some((name, goal)) = self.problem.clone() {
-                    self.end_problem(verdict, &name, goal, explanation.zip(evidence));
-                } else {
-                    if let Some(line) = verdict.text().filter(|_| !self.said_yes) {
-                        self.line(&line);
-                    }
-                    if let Some(form) = explanation {
-                        self.explain(evidence, form);
-                    }
-                }
-                self.flush();
-                tell(|_| statistics.map(statistics_text).unwrap_or_default());
+            (_, Some((name, goal))) => self.end_problem(verdict, &name, goal, grounds),
+            (Format::Csv, None) => {
+                self.out.flush();
+                let unfinished = verdict.text().filter(|_| !matches!(ending, Ok(Outcome::Complete)));
+                tell(|_| unfinished.unwrap_or_default());
+                tell(|_| grounds.gap().unwrap_or_default().into());
             }
+            (Format::Text, None) => {
+                verdict.text().filter(|_| !self.said_yes).inspect(|line| self.out.line(line));
+                grounds.gap().inspect(|line| self.out.line(line));
+                self.explain(grounds);
+            }
+        }
+        if self.format() != Format::Json {
+            tell(|_| statistics.map(statistics_text).unwrap_or_default());
         }
         *self.status.insert(verdict.status())
     }
 
-    fn end_problem(
-        &mut self,
-        verdict: Verdict,
-        name: &str,
-        goal: Goal,
-        explanation: Option<(Explanation, &Evidence)>,
-    ) {
-        self.line(&verdict.szs_line(name, goal));
+    fn end_problem(&mut self, verdict: Verdict, name: &str, goal: Goal, grounds: &Grounds) {
+        self.out.line(&verdict.szs_line(name, goal));
         for tuples in std::mem::take(&mut self.tuples) {
-            self.line(&szs::answers_line(&tuples, name));
+            self.out.line(&szs::answers_line(&tuples, name));
         }
-        if let Some((form, evidence)) = explanation {
+        if grounds.has_explanation() {
             let [start, end] = szs::output_lines(verdict.szs_form(), name);
-            self.line(&start);
-            self.explain(Some(evidence), form);
-            self.line(&end);
+            self.out.line(&start);
+            self.explain(grounds);
+            self.out.line(&end);
         }
+        self.out.flush();
     }
 
-    pub fn explain(&mut self, evidence: Option<&Evidence>, form: Explanation) {
+    pub fn explain(&mut self, grounds: &Grounds) {
         self.progress.clear();
-        let denial = self.denial.take();
-        self.write(|out| explain(denial.as_ref(), evidence, form, out));
-        self.flush();
+        self.out.write(|out| grounds.write_explanation(out));
+        self.out.flush();
     }
 
     /// Ends a line of piped input that was not valid.
     pub fn refuse(&mut self, message: &str) {
         match self.format() {
-            Format::Json => self.json_line(&[
+            Format::Json => self.out.json_line(&[
                 ("outcome", json!("error")),
                 ("answers", json!(0)),
                 ("error", json!(message)),
@@ -260,74 +206,27 @@ impl Printer {
     /// Keeps the replies to piped text in step with the queries.
     pub fn mark_error(&mut self) {
         self.progress.clear();
-        self.line(&"error");
-        self.flush();
+        self.out.line(&"error");
+        self.out.flush();
     }
 
     /// On the pipe, an empty line ends each table.
     pub fn end_reply(&mut self) {
         if self.format() == Format::Csv {
-            self.line(&"");
-            self.flush();
+            self.out.line(&"");
+            self.out.flush();
         }
     }
 
     /// Ends the process in the middle of a query, with this outcome unless one was printed.
     pub fn abandon(&mut self, outcome: Outcome) -> ! {
-        let status = self.status.unwrap_or_else(|| self.end(Ok(outcome), Some(self.statistics), None));
+        let status =
+            self.status.unwrap_or_else(|| self.end(Ok(outcome), Some(self.statistics), &Grounds::default()));
         self.exit(status)
     }
 
     pub fn exit(&mut self, status: Status) -> ! {
-        self.flush();
-        after_writing(std::mem::replace(&mut self.written, Ok(())), status).exit()
-    }
-
-    /// In a picture for Graphviz, the lines around it are comments.
-    fn line(&mut self, text: &dyn std::fmt::Display) {
-        let prefix = if self.explain == Some(Explanation::Dot) { "// " } else { "" };
-        self.write(|out| writeln!(out, "{prefix}{text}"));
-    }
-
-    fn open_json_line(&mut self) {
-        if self.written.is_ok() {
-            self.written = self.out.write_all(self.request.as_deref().unwrap_or("{").as_bytes());
-        }
-    }
-
-    fn json_line(&mut self, fields: &[(&str, Value)]) {
-        self.open_json_line();
-        self.write(|out| {
-            let fields = fields.iter().map(|(key, value)| (*key, value));
-            forms::json_fields(out, fields, |out, value| Ok(serde_json::to_writer(out, value)?))?;
-            out.write_all(b"}\n")
-        });
-        self.flush();
-    }
-
-    pub fn flush(&mut self) {
-        self.write(Write::flush);
-    }
-
-    fn write(&mut self, write: impl FnOnce(&mut BufWriter<Stdout>) -> io::Result<()>) {
-        if self.written.is_ok() {
-            self.written = write(&mut self.out);
-        }
-    }
-}
-
-fn explain(
-    denial: Option<&Denial>,
-    evidence: Option<&Evidence>,
-    form: Explanation,
-    mut out: impl Write,
-) -> io::Result<()> {
-    match (form, denial) {
-        (Explanation::Text, _) => {
-            denial.map_or(Ok(()), |denial| denial.write_text(&mut out))?;
-            evidence.map_or(Ok(()), |evidence| evidence.write_text(out))
-        }
-        (Explanation::Dot, Some(denial)) => denial.write_dot(evidence, out),
-        (Explanation::Dot, None) => evidence.map_or(Ok(()), |evidence| evidence.write_dot(out)),
+        self.out.flush();
+        after_writing(std::mem::replace(&mut self.out.written, Ok(())), status).exit()
     }
 }

@@ -17,6 +17,7 @@ use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Editor};
 
 use self::completion::Vocabulary;
+use super::grounds::Grounds;
 use super::options::{Explanation, Options};
 use super::output::{hint, show};
 use super::printer::Printer;
@@ -87,7 +88,7 @@ impl Session<'_> {
     fn converse(&mut self) -> Status {
         let history = history_file();
         let _ = history.as_ref().map(|file| self.editor.load_history(file));
-        while self.printer.written.is_ok() {
+        while self.printer.out.written.is_ok() {
             let entry = match self.read() {
                 Ok(entry) => entry,
                 Err(ReadlineError::Interrupted) => continue,
@@ -185,17 +186,15 @@ impl Session<'_> {
             next = upcoming.unwrap_or_else(|| self.next(&mut answers));
         }
         self.last = Some(query.limit(Some(shown).filter(|&shown| shown > 0)));
-        let report = answers.finish().inspect_err(|error| _ = self.printer.end(Err(error), None, None))?;
+        let report = answers
+            .finish()
+            .inspect_err(|error| _ = self.printer.end(Err(error), None, &Grounds::default()))?;
         self.printer.finish_answers(&report);
         let outcome = if report.answers() > shown { Outcome::Cancelled } else { report.outcome() };
-        let evidence = self.options.explain.map(|_| report.evidence());
-        self.printer.end(
-            Ok(outcome),
-            Some(report.statistics()),
-            evidence.as_ref().and_then(|built| built.as_ref().ok()),
-        );
+        let grounds = Grounds::new(&report, self.options);
+        self.printer.end(Ok(outcome), Some(report.statistics()), &grounds);
         hint(&report);
-        evidence.transpose().map(drop)
+        grounds.failure.map_or(Ok(()), Err)
     }
 
     /// Searches again, since recording evidence would slow every query.
@@ -206,10 +205,9 @@ impl Session<'_> {
         };
         let mut answers = self.start(&query.evidence(true))?;
         while self.next(&mut answers).is_some() {}
-        let report = answers.finish()?;
-        self.printer.denial = report.denial();
-        self.printer.explain(Some(&report.evidence()?), form);
-        Ok(())
+        let grounds = Grounds::explaining(&answers.finish()?, Some(form));
+        self.printer.explain(&grounds);
+        grounds.failure.map_or(Ok(()), Err)
     }
 
     fn start(&mut self, query: &Query) -> Result<Answers, Error> {
@@ -230,7 +228,7 @@ impl Session<'_> {
     }
 
     fn wants_more(&mut self, answers: &mut Answers, all: &mut bool) -> bool {
-        self.printer.flush();
+        self.printer.out.flush();
         let mut terminal = Term::stderr();
         let _ = terminal.write_all(KEYS.as_bytes());
         let more = answers.pause(|| {
