@@ -297,7 +297,10 @@ fn the_outcome_says_how_much_the_evidence_shows() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_limit_on_addresses_gives_an_outcome_or_a_message() {
-    let folder = Folder::with(&[("p.mml", "p(a). grow(L) :- grow([x | L]), p(L).")]);
+    let folder = Folder::with(&[(
+        "p.mml",
+        "p(a). p([_]). grow(-1, _). grow(N, L) :- M is N + 1, grow(M, [f(M, M, M) | L]), p(L).",
+    )]);
     let limited = |megabytes: u32, query: &str| {
         let mut shell = std::process::Command::new("sh");
         shell.arg("-c").arg(format!("ulimit -v {}; exec \"$@\"", megabytes << 10)).arg("sh");
@@ -305,8 +308,8 @@ fn a_limit_on_addresses_gives_an_outcome_or_a_message() {
         shell.args(["--timeout=120", "--format=json", "-q", query]).output().unwrap()
     };
     assert_eq!(limited(500, "p(X)").status.code(), Some(0));
-    for (megabytes, query) in [(150, "grow([])"), (300, "grow([])")] {
-        let done = limited(megabytes, query);
+    for megabytes in [60, 150] {
+        let done = limited(megabytes, "grow(0, [])");
         let said = String::from_utf8_lossy(&[done.stdout, done.stderr].concat()).into_owned();
         assert!(done.status.code() == Some(3) && said.contains("memory"), "{megabytes} MB: {said}");
     }

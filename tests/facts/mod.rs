@@ -35,6 +35,15 @@ fn facts_that_select_schemes_cannot_change() {
 }
 
 #[test]
+fn a_fact_that_the_compiler_would_refuse_is_refused() {
+    let program =
+        Program::from_source(":- dynamic bad/1. box[*] { ok(X) :- n(X), \\+ bad(X). n(1). }").unwrap();
+    let refusal = program.with_facts(&Facts::one("bad(1)")).unwrap_err();
+    assert!(refusal.to_string().contains("outside `box[*]`"), "{refusal}");
+    assert!(found(&program.with_facts(&Facts::one("box[*] bad(1)")).unwrap(), "box[k] ok(X)").is_empty());
+}
+
+#[test]
 fn a_running_query_keeps_the_facts_that_it_started_with() {
     let numbers =
         |range: std::ops::Range<i64>| range.fold(Facts::new("n"), |facts, number| facts.row([number]));

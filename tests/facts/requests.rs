@@ -83,3 +83,14 @@ fn damaged_requests_each_get_one_outcome() {
         replies.len()
     );
 }
+
+#[test]
+fn a_strict_request_refuses_a_contradiction_until_it_is_removed() {
+    let folder = Folder::with(&[("p.mml", ":- dynamic banned/1. allow(ann). not allow(U) :- banned(U).")]);
+    let ask = |strict| json!({"query": "allow(eve)", "strict": strict});
+    let requests =
+        [json!({"add": "banned(ann)"}), ask(false), ask(true), json!({"remove": "banned(ann)"}), ask(true)];
+    let replies = serve(&folder, "p.mml", &requests.map(|request| request.to_string()));
+    assert_eq!((&replies[1][0]["contradiction"], &replies[2][0]["outcome"]), (&json!(true), &json!("error")));
+    assert_eq!(replies[4], [json!({"outcome": "complete", "answers": 0})]);
+}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use mmlp_engine::facts::{Changed, Draft, Refusal};
 use mmlp_runtime::budget::Budget;
 use mmlp_syntax::diagnostic::{Diagnostic, clipped};
-use mmlp_syntax::read::ReadError;
+use mmlp_syntax::read::{ReadError, check_added_facts};
 use mmlp_tables::Tables;
 
 use super::error::Error;
@@ -17,12 +17,12 @@ impl Program {
     /// its running queries too. The first change to a predicate with few facts compiles the program again.
     ///
     /// # Errors
-    /// [`ErrorKind::Input`](crate::ErrorKind::Input), if the pattern or a row is not valid, or a `for` has read
-    /// the predicate.
+    /// [`ErrorKind::Input`](crate::ErrorKind::Input), if the pattern or a row is not valid, if a `for` has read
+    /// the predicate, or if the program could not be compiled with such a fact.
     pub fn with_facts(&self, facts: &Facts) -> Result<Self, Error> {
         let (budget, mut draft) = self.draft();
         facts.write(&mut draft, &budget).map_err(Error::changing)?;
-        self.after(self.facts.with(draft, &budget), &budget)
+        self.adding(draft, &budget)
     }
 
     /// This program without these facts, whether they were compiled or added. One that it lacks is passed over.
@@ -55,7 +55,7 @@ impl Program {
         let warnings = tables
             .read_named(table, syntax, |name| files.number(name), statements, budget)
             .map_err(Error::changing)?;
-        let changed = self.after(self.facts.with(draft, budget), budget)?;
+        let changed = self.adding(draft, budget)?;
         let mut provenance = Provenance::new(warnings, self.provenance.memory);
         provenance.tables = self.provenance.tables.iter().cloned().chain(tables.opened()).collect();
         provenance.tables.sort_unstable();
@@ -65,6 +65,12 @@ impl Program {
 
     fn draft(&self) -> (Budget, Draft) {
         (Budget::new(None, self.provenance.memory), self.facts.draft())
+    }
+
+    fn adding(&self, draft: Draft, budget: &Budget) -> Result<Self, Error> {
+        check_added_facts(&self.object.theory, &draft.syntax, &draft.statements, budget)
+            .map_err(Error::changing)?;
+        self.after(self.facts.with(draft, budget), budget)
     }
 
     fn after(&self, change: Result<Changed, Refusal>, budget: &Budget) -> Result<Self, Error> {

@@ -83,6 +83,7 @@ impl Keys<'_> {
         if let Some(limit) = self.take::<NonZeroUsize>("limit", "a positive integer")? {
             query = query.limit(limit.get());
         }
+        query = self.take("strict", "true or false")?.into_iter().fold(query, Query::strict);
         match self.take::<f64>("timeout", "a number of seconds")? {
             Some(..0.0) => Err("`timeout` must not be negative".into()),
             Some(seconds) => {
