@@ -26,8 +26,8 @@ const SMALL_CLAUSE: usize = 120;
 /// A clause, and the position of the literal at which it is entered; none for a start.
 #[derive(Clone, Copy)]
 pub struct Entry {
-    clause: u32,
-    head: Option<u16>,
+    pub clause: u32,
+    pub head: Option<u16>,
 }
 
 /// The entries of a unit's clauses at the goals that are `wanted`.

@@ -32,6 +32,9 @@ impl Machine<'_> {
             self.tables = Tables::default();
             self.search.forget_conditionals();
         }
+        if self.sets.relations.as_ref().is_some_and(|relations| relations.database.may_never_end()) {
+            self.sets.relations = None;
+        }
         self.choices.cut(&mut self.store, 1);
         self.backtrack();
         (self.round, self.depth_limit, self.depth_step) = (0, OPEN_GOAL, OPEN_GOAL);
@@ -74,7 +77,8 @@ impl Machine<'_> {
             (1..).zip(given.chain(values)).for_each(|(at, cell)| memory.set(at, cell));
             start = self.search.call.insert(call).procedure;
         }
-        self.resume = start.filter(|_| self.store.fault.is_none()).map_or(fixed::FAIL, |id| self.entry(id));
+        let start = start.filter(|_| self.store.fault.is_none());
+        self.resume = start.map_or(fixed::FAIL, |id| self.start_by_sets().unwrap_or_else(|| self.entry(id)));
     }
 
     /// Constraints that are known to hold matter only to a proof by cases, where they may rule one out.
@@ -112,7 +116,14 @@ impl Machine<'_> {
         self.depth_limit = self.depth_limit.saturating_add(self.depth_step);
         (self.round, self.round_costs, self.cut_off) =
             (self.round.saturating_add(1), (self.spent, cost), false);
-        self.tables = Tables::default();
+        self.repeat_round();
+    }
+
+    /// Begins the round afresh, with no tables.
+    pub fn repeat_round(&mut self) {
+        self.choices.cut(&mut self.store, 1);
+        self.backtrack();
+        (self.tables, self.sets.wants_restart) = (Tables::default(), false);
         self.search.forget_conditionals();
         self.begin_round();
     }
@@ -127,8 +138,12 @@ impl Machine<'_> {
         if let Pause::Poll { live } = pause {
             self.choose_at_pause(live);
         }
+        if !matches!(pause, Pause::Exhausted) || self.search.call.is_some() {
+            self.look_at_sets();
+        }
         let mut ending = None;
         match pause {
+            Pause::Poll { .. } | Pause::Exhausted if self.sets.wants_restart => self.repeat_round(),
             Pause::Poll { live } if self.store.top > self.heap_trigger => self.collect(live),
             Pause::Poll { .. } if self.is_time_to_decide() => {
                 self.decide(false);

@@ -272,10 +272,7 @@ impl<'a> Schedule<'a> {
 }
 
 impl Runner<'_> {
-    /// Whether this is the tabled rival, and its tables spare it far more than they cost.
     fn saves_work(&self) -> bool {
-        self.strategy.recursion == Recursion::Tabled
-            && self.plan.effects.has(Effects::RECURS_FREELY)
-            && self.machine.as_ref().is_some_and(|machine| machine.tables.saves_work())
+        self.machine.as_ref().is_some_and(|machine| machine.saves_work())
     }
 }

@@ -44,6 +44,7 @@ pub enum Native {
 #[derive(Clone, Copy)]
 pub enum Redo {
     Row,
+    SetRow,
     TableAnswer,
     DriveTable,
     DriveAgenda,
@@ -84,6 +85,7 @@ pub mod fixed {
     /// Every alternative, in the order declared. They come last.
     pub const REDOING: &[Redo] = &[
         Redo::Row,
+        Redo::SetRow,
         Redo::TableAnswer,
         Redo::DriveTable,
         Redo::DriveAgenda,

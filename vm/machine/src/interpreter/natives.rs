@@ -78,6 +78,7 @@ impl Machine<'_> {
         self.charge(2);
         match redo {
             Redo::Row => self.next_row(),
+            Redo::SetRow => self.next_set_row(),
             Redo::TableAnswer => self.next_table_answer(),
             Redo::DriveTable => self.drive_on(),
             Redo::DriveAgenda => self.drive_agenda(),

@@ -2,7 +2,7 @@
 
 use mmlp_compiler::Failure;
 use mmlp_compiler::codegen::{self, Entry, Order, Request};
-use mmlp_runtime::clause::{Goal, Predicate};
+use mmlp_runtime::clause::{Clause, Goal, Item, Literal, Predicate};
 use mmlp_runtime::code::{Procedure, Reading, RowGroup};
 
 use super::{Origin, Plan, ProcedureId};
@@ -18,6 +18,28 @@ impl<'a> Plan<'a> {
         let query = if id == Self::CONSTRAINTS { None } else { self.query_part(goal, bound)? };
         let program = if only_query { None } else { self.program_part(goal, bound)? };
         Ok(query.into_iter().chain(program).collect())
+    }
+
+    /// The clauses behind those parts, each with the literal at which it is entered. For the start, only the query's.
+    pub fn clauses(self, goal: Goal) -> impl Iterator<Item = (Origin, &'a Clause, Option<&'a Literal>)> {
+        let asked = self.layout.query_entries.get(&goal).map_or(&[][..], Vec::as_slice);
+        let stored =
+            if goal == Goal::START { &[] } else { self.derived.entries(self.program, self.reading, goal) };
+        let entries = [(Origin::Query, asked), (Origin::Program, stored)].into_iter();
+        entries.flat_map(move |(origin, entries)| {
+            entries.iter().map(move |entry| {
+                let clause = &self.unit(origin).clauses[entry.clause as usize];
+                match entry.head.map(|head| &clause.items[usize::from(head)]) {
+                    Some(Item::Literal(head)) => (origin, clause, Some(head)),
+                    _ => (origin, clause, None),
+                }
+            })
+        })
+    }
+
+    /// Whether the lower plan may lack some of this one's rules.
+    pub fn query_has_rules(&self) -> bool {
+        !self.is_lower && self.query_entries.keys().any(|goal| matches!(goal.predicate, Predicate::Named(_)))
     }
 
     pub(super) fn query_part(&self, goal: Goal, bound: Option<u32>) -> Result<Option<Part<'a>>, Failure> {

@@ -8,6 +8,7 @@ pub mod questions;
 pub mod row_index;
 pub mod rules;
 pub mod search;
+pub mod sets;
 pub mod tables;
 
 use mmlp_runtime::budget::Exhausted;
@@ -17,6 +18,7 @@ use self::choices::Choices;
 use self::questions::Questions;
 use self::row_index::RowIndexes;
 use self::search::{Call, Search};
+use self::sets::Sets;
 use self::tables::Tables;
 use crate::certificates::Certificates;
 use crate::code::{Code, Position, Redo, fixed};
@@ -54,6 +56,7 @@ pub struct Machine<'a> {
     pub board: &'a dyn Board,
     pub certificates: Certificates<'a>,
     pub tables: Tables,
+    pub sets: Sets<'a>,
     pub search: Search,
     pub row_indexes: RowIndexes,
     pub builtins: Builtins,
@@ -72,7 +75,7 @@ pub struct Machine<'a> {
     pub last_unknown: Answer,
     /// All the fuel burnt, and the part of it that was not for calls.
     pub spent: u64,
-    charged: u64,
+    pub charged: u64,
     /// The fuel burnt when this round began, and in the one before.
     pub round_costs: (u64, u64),
     pub depth_step: i64,
@@ -109,6 +112,7 @@ impl<'a> Machine<'a> {
                 plan.problem.budget,
             ),
             tables: Tables::default(),
+            sets: Sets::default(),
             search: Search { call, ..Search::default() },
             row_indexes: RowIndexes::default(),
             builtins: Builtins::default(),
@@ -139,6 +143,7 @@ impl<'a> Machine<'a> {
             + self.choices.bytes()
             + self.code.bytes()
             + self.tables.bytes()
+            + self.sets.bytes()
             + self.search.bytes()
             + self.builtins.bytes()
             + self.questions.bytes()

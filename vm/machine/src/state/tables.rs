@@ -71,7 +71,8 @@ pub struct Tables {
     pub deferred: VecDeque<(TableId, BlockId)>,
     pub tasks_run: usize,
     pub in_task: bool,
-    /// The table that the current task works for.
+    /// The table whose caller runs the agenda, and the one that the current task works for.
+    pub driven: Option<TableId>,
     pub owner: Option<TableId>,
     pub calls_made: u64,
     pub most_work: f32,

@@ -7,6 +7,7 @@ pub mod constraints;
 mod projection;
 mod questions;
 mod rows;
+mod sets;
 mod tables;
 mod trace;
 pub mod worlds;

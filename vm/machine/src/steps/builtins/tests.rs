@@ -8,7 +8,7 @@ use mmlp_engine::answer::Token;
 use mmlp_engine::{Board, Ending};
 
 use crate::schedule;
-use crate::tests::{Case, Collected};
+use crate::tests::support::{Case, Collected};
 
 const HELPERS: &str = "
     n(0). n(1). n(2). nonzero(1, odd). nonzero(2, even).

@@ -22,6 +22,17 @@ impl Machine<'_> {
         if !self.freeze(&terms, Permissions::Lift) {
             return fixed::FAIL;
         }
+        self.call_set(procedure).unwrap_or_else(|| self.enter_table(procedure, &terms))
+    }
+
+    /// For a call that sets cannot settle.
+    pub fn call_table_itself(&mut self, procedure: ProcedureId) -> Position {
+        let terms = self.call_terms(procedure);
+        if self.freeze(&terms, Permissions::Lift) { self.enter_table(procedure, &terms) } else { fixed::FAIL }
+    }
+
+    /// The terms are frozen in the buffer.
+    fn enter_table(&mut self, procedure: ProcedureId, terms: &[Cell]) -> Position {
         if self.tables.variables.len() > usize::from(u16::MAX) {
             return self.too_many_variables();
         }
@@ -32,7 +43,7 @@ impl Machine<'_> {
         };
         let table = match handling {
             Some(Handling::Table(table)) => table,
-            _ if self.forward(procedure, &terms, handling) => return fixed::FAIL,
+            _ if self.forward(procedure, terms, handling) => return fixed::FAIL,
             _ => {
                 let open_world = terms[0].is_open() && self.freeze(&terms[..1], Permissions::Lift);
                 let world_variables = if open_world { self.tables.variables.len() as u32 } else { 0 };
@@ -156,6 +167,7 @@ impl Machine<'_> {
         if complete {
             return self.return_answers(table, variables, taken..count);
         }
+        self.tables.driven = Some(table);
         let next = Cell::integer((taken + u32::from(taken < count)).into());
         self.choose(Redo::DriveTable, &[Cell::ROOT, Cell::integer(table.into()), variables, next]);
         if taken < count {

@@ -15,7 +15,7 @@ use crate::store::{Cell, Level, UNDECIDED};
 
 impl Machine<'_> {
     /// Burns fuel for the work of the certificates. False if the run has stopped, which makes their word void.
-    pub(super) fn pay(&mut self) -> bool {
+    pub fn pay(&mut self) -> bool {
         match self.certificates.take_steps() {
             Ok(steps) => self.charge(steps as i64),
             Err(reason) => return self.store.stop(Ending::Exhausted(reason)),

@@ -21,7 +21,7 @@ impl Machine<'_> {
     }
 
     /// None if no modality of the program has this label. An error if that cannot be told.
-    pub(super) fn name_of(&self, label: Cell) -> Result<Option<Name>, ()> {
+    pub fn name_of(&self, label: Cell) -> Result<Option<Name>, ()> {
         let syntax = &self.plan.problem.query.syntax;
         let (mut parts, mut pending) = (Vec::new(), vec![label]);
         while let Some(term) = pending.pop().map(|term| self.store.memory.resolve(term)) {

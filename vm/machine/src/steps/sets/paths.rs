@@ -1,0 +1,125 @@
+//! Reads a clause's worlds as paths. Where no clause speaks of one child in particular, all the worlds at the end
+//! of a path have the same least model. Each function gives None where that may not be so.
+
+use mmlp_runtime::IdMap;
+use mmlp_runtime::clause::{Clause, Pattern, PatternId, Symbol};
+use mmlp_runtime::modality::ANY;
+use mmlp_runtime::name::Name;
+
+use crate::plan::Origin;
+use crate::state::Machine;
+use crate::state::sets::Path;
+use crate::store::{Cell, Shape};
+
+/// Boxes in the bodies of recursive rules lead deeper without end.
+const LONGEST_PATH: usize = 8;
+
+/// The world of a clause's head and its ancestors, each with its depth on the goal's path.
+pub type Depths = IdMap<PatternId, usize>;
+
+/// A child as a clause writes it.
+struct Child {
+    modality: Name,
+    parent: PatternId,
+    is_any: bool,
+}
+
+impl Machine<'_> {
+    pub(super) fn path_of(&self, mut world: Cell) -> Option<Path> {
+        let mut path = Vec::new();
+        while world != Cell::ROOT {
+            let (modality, parent, _) = self.store.child(world).filter(|_| path.len() < LONGEST_PATH)?;
+            path.push(self.store.label(world).map_or(Some(modality), |label| self.name_of(label).ok()?)?);
+            world = parent;
+        }
+        Some(path.into_iter().rev().collect())
+    }
+
+    /// Whether a box of the modality at the root covers the path's worlds.
+    pub(super) fn leads_along(&mut self, modality: Name, path: &[Name]) -> Option<bool> {
+        if modality == Name::EVERYWHERE || !self.certificates.is_named_by_schemes(modality) {
+            return Some(modality == Name::EVERYWHERE || path == [modality]);
+        }
+        let (shapes, certificates) = (&mut self.store.shapes, &mut self.certificates);
+        let shape = path.iter().fold(Shape::ROOT, |parent, &step| {
+            let is_plain =
+                shapes.labels.is_none() || step == Name::EVERYWHERE || certificates.is_named_by_schemes(step);
+            shapes.child(parent, if is_plain { step } else { ANY })
+        });
+        let verdict = certificates.leads_from_root(modality, shape, shapes);
+        verdict.filter(|_| self.pay())
+    }
+
+    fn written_child(&mut self, origin: Origin, world: PatternId) -> Option<Child> {
+        let (plan, patterns) = (self.plan, &self.plan.unit(origin).patterns);
+        let Pattern::Apply { symbol: Symbol::Child(modality), arguments, .. } = &patterns[world] else {
+            return None;
+        };
+        let (modality, name) = match (*modality, &patterns[*arguments.get(1)?]) {
+            (ANY, Pattern::Apply { arguments, .. }) if patterns.is_ground(*arguments.first()?) => {
+                let label = self.code.constants.address(&mut self.store, &plan, origin, arguments[0]);
+                (self.name_of(self.store.memory.get(label)).ok()??, *arguments.get(1)?)
+            }
+            (ANY, _) => return None,
+            (modality, _) => (modality, arguments[1]),
+        };
+        Some(Child { modality, parent: arguments[0], is_any: patterns[name] == Pattern::Variable })
+    }
+
+    /// Whether the clause, entered at a literal in this world, holds at the path.
+    pub(super) fn holds_along(
+        &mut self,
+        (origin, clause): (Origin, &Clause),
+        mut world: PatternId,
+        path: &[Name],
+        depths: &mut Depths,
+    ) -> Option<bool> {
+        let (mut depth, mut is_plain) = (path.len(), true);
+        loop {
+            depths.insert(world, depth);
+            match self.plan.unit(origin).patterns[world] {
+                Pattern::Root if depth == 0 => break,
+                Pattern::Variable => break,
+                _ if depth == 0 || world == PatternId::ROOT => return Some(false),
+                _ => {}
+            }
+            let child = self.written_child(origin, world)?;
+            if child.modality != path[depth - 1] {
+                return Some(false);
+            }
+            (world, depth, is_plain) = (child.parent, depth - 1, is_plain && child.is_any);
+        }
+        for access in &clause.accesses {
+            let holds = match depths.get(&access.target) {
+                Some(_) if !access.certify => Some(true),
+                Some(&depth) if access.source == PatternId::ROOT && access.modality != ANY => {
+                    self.leads_along(access.modality, &path[..depth])
+                }
+                _ => None,
+            };
+            if holds == Some(false) {
+                return holds;
+            }
+            is_plain &= holds.is_some();
+        }
+        is_plain.then_some(true)
+    }
+
+    /// The path of a goal in the body. A box there asks it of a child about which nothing else is known.
+    pub(super) fn path_in_body(
+        &mut self,
+        (origin, mut world): (Origin, PatternId),
+        path: &[Name],
+        depths: &Depths,
+    ) -> Option<Path> {
+        let mut below = Vec::new();
+        while world != PatternId::ROOT && !depths.contains_key(&world) {
+            let child = self.written_child(origin, world).filter(|child| !child.is_any)?;
+            below.push(child.modality);
+            world = child.parent;
+        }
+        let above = &path[..depths.get(&world).copied().unwrap_or(0)];
+        let whole: Path = above.iter().chain(below.iter().rev()).copied().collect();
+        (whole.len() <= LONGEST_PATH).then_some(whole)
+    }
+}

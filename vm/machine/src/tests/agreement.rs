@@ -1,0 +1,87 @@
+//! Every strategy and optimisation must give the same answers.
+
+use fastrand::Rng;
+use mmlp_compiler::Options;
+use mmlp_datalog::Database;
+use mmlp_engine::{Board, Ending};
+
+use super::drawing::{any_rules, safe_rules};
+use super::support::{Case, Collected, cases};
+use crate::plan::{Recursion, Strategy};
+use crate::state::Machine;
+use crate::state::sets::Relations;
+
+#[test]
+fn tabling_and_the_other_optimisations_leave_the_answers_unchanged() {
+    let cases = cases(150);
+    let (mut random, mut compared) = (Rng::with_seed(3), 0);
+    let plain = Options { optimise: false, ..Options::STORED };
+    for _ in 0..cases {
+        let (program, query) = any_rules(&mut random);
+        let case = Case::new(&program, &query);
+        let optimised = [Recursion::DepthFirst, Recursion::Tabled, Recursion::Bounded]
+            .map(|recursion| (Options::STORED, recursion));
+        let others = [
+            (plain, Recursion::Bounded),
+            (Options { trace: true, ..Options::STORED }, Recursion::DepthFirst),
+        ];
+        let runs: Vec<_> = optimised
+            .into_iter()
+            .chain(others)
+            .map(|(options, recursion)| case.search(options, recursion))
+            .collect();
+        for (ended, (all, _)) in runs.iter().enumerate().filter(|(_, run)| run.1) {
+            for (other, (some, _)) in runs.iter().enumerate() {
+                for answer in some.answers_from(0) {
+                    assert!(
+                        all.covers(&answer),
+                        "run {other} has {answer:?} and {ended} lacks it:\n{program}\n?- {query}."
+                    );
+                    compared += 1;
+                }
+            }
+        }
+    }
+    assert!(compared > 5 * cases, "only {compared} answers were compared");
+}
+
+/// The answers if the search ended, and whether sets gave any of them.
+fn search_with(case: &Case, uses_sets: bool) -> (Option<Collected>, bool) {
+    let board = Collected::default();
+    let (ending, were_used) = case.with_plan(Options::STORED, |plan| {
+        let mut machine =
+            Machine::new(plan, Strategy::complete(Recursion::DepthFirst, 1), &board, None).unwrap();
+        if uses_sets {
+            // As if tables had burnt any price.
+            (machine.charged, machine.spent) = (1 << 40, 1 << 40);
+            machine.sets.relations =
+                Some(Box::new(Relations::new(Database::new(&plan.problem.query.syntax))));
+            machine.look_at_sets();
+            machine.repeat_round();
+        } else {
+            machine.sets.next_look = u64::MAX;
+        }
+        let ending = (0..100).find_map(|_| machine.advance());
+        (ending, machine.sets.relations.as_ref().is_some_and(|relations| !relations.accesses.is_empty()))
+    });
+    (Some(board).filter(|_| ending == Some(Ending::Complete)), were_used)
+}
+
+#[test]
+fn sets_give_the_answers_that_tables_give() {
+    let (mut random, cases, mut compared) = (Rng::with_seed(5), cases(300), 0);
+    for number in 0..cases {
+        let (program, query) = if number % 4 == 0 { any_rules(&mut random) } else { safe_rules(&mut random) };
+        let case = Case::new(&program, &query);
+        let ((Some(sets), true), (Some(tables), _)) = (search_with(&case, true), search_with(&case, false))
+        else {
+            continue;
+        };
+        for (some, all) in [(&sets, &tables), (&tables, &sets)] {
+            let lacking = some.answers_from(0).into_iter().find(|answer| !all.covers(answer));
+            assert_eq!(lacking, None, "{}\n?- {query}.", program.replace("unused", "%"));
+        }
+        compared += tables.answers_from(0).len();
+    }
+    assert!(compared > cases / 2, "only {compared} answers were compared");
+}
