@@ -1,6 +1,6 @@
 //! The benchmark's workloads, at small sizes.
 
-use mmlp_bench::{Workload, families, horn};
+use mmlp_bench::{Workload, changes, datalog, dynamic, families, horn, policies};
 
 use crate::support::answers;
 
@@ -21,6 +21,38 @@ fn modal_families_are_answered_in_full() {
 #[test]
 fn prolog_programs_give_their_usual_answers() {
     horn::all().for_each(|(name, workload)| check(name, workload));
+}
+
+#[test]
+fn recursion_over_data_gives_the_closure_of_its_matrices() {
+    datalog::ALL.iter().for_each(|recursion| check(recursion.name, recursion.workload(6)));
+}
+
+#[test]
+fn dynamic_programs_end_with_or_without_a_directive() {
+    for tabled in dynamic::ALL {
+        for directive in ["", tabled.directive] {
+            let mut workload = (tabled.build)(tabled.sizes[0]);
+            workload.program.insert_str(0, directive);
+            check(tabled.name, workload);
+        }
+    }
+}
+
+#[test]
+fn harmless_changes_leave_the_answers_alone() {
+    for base in changes::bases(8) {
+        for (change, workload) in base.changed(1000) {
+            check(&format!("{}, {change}", base.name), workload);
+        }
+    }
+}
+
+#[test]
+fn policies_are_answered_in_full() {
+    check("viewers", policies::viewers(20_000, true));
+    check("chain of trust", policies::chain_of_trust(500));
+    check("many rules", policies::many_rules(500));
 }
 
 #[test]

@@ -5,18 +5,23 @@ use crate::Workload;
 pub struct Family {
     pub name: &'static str,
     pub build: fn(usize) -> Workload,
-    pub sizes: &'static [usize],
+    pub sizes: [usize; 3],
 }
 
-pub const ALL: [Family; 8] = [
-    Family { name: "wise_men", build: wise_men, sizes: &[2, 3, 12, 20, 40] },
-    Family { name: "delegation", build: delegation, sizes: &[2, 10, 100, 1000] },
-    Family { name: "beliefs", build: beliefs, sizes: &[10, 100, 1000, 10_000, 100_000] },
-    Family { name: "anatomy", build: anatomy, sizes: &[10, 100, 1000, 10_000] },
-    Family { name: "timeline", build: timeline, sizes: &[10, 100, 1000, 10_000] },
-    Family { name: "routes", build: routes, sizes: &[4, 10, 100, 1000, 10_000] },
-    Family { name: "brackets", build: brackets, sizes: &[2, 10, 100, 1000] },
-    Family { name: "ancestors", build: ancestors, sizes: &[10, 100, 1000, 10_000, 100_000] },
+/// The tests run all sizes but the last.
+pub const ALL: [Family; 12] = [
+    Family { name: "wise_men", build: wise_men, sizes: [2, 3, 160] },
+    Family { name: "delegation", build: delegation, sizes: [2, 10, 10_000] },
+    Family { name: "beliefs", build: beliefs, sizes: [10, 100, 1_000_000] },
+    Family { name: "anatomy", build: anatomy, sizes: [10, 100, 100_000] },
+    Family { name: "timeline", build: timeline, sizes: [10, 100, 10_000] },
+    Family { name: "routes", build: routes, sizes: [4, 10, 100_000] },
+    Family { name: "brackets", build: brackets, sizes: [2, 10, 4000] },
+    Family { name: "ancestors", build: ancestors, sizes: [10, 5000, 1_000_000] },
+    Family { name: "rota", build: rota, sizes: [40, 5000, 1_000_000] },
+    Family { name: "detours", build: detours, sizes: [10, 2000, 100_000] },
+    Family { name: "hearsay", build: hearsay, sizes: [3, 30, 1000] },
+    Family { name: "too_early", build: too_early, sizes: [3, 4, 8] },
 ];
 
 fn workload(lines: Vec<String>, query: String, answers: impl IntoIterator<Item = String>) -> Workload {
@@ -117,4 +122,54 @@ fn ancestors(n: usize) -> Workload {
         lines(&["box[*] (reach(X, Y) :- reach(X, Z), link(Z, Y)).", "box[*] (reach(X, Y) :- link(X, Y))."]);
     program.extend((0..n).map(|i| format!("box[net] link(n{i}, n{}).", (i + 1) % n)));
     workload(program, "box[net] reach(n0, Y)".into(), (0..n).map(|i| format!("Y = n{i}")))
+}
+
+/// One in ten of the staff is on one of two wards. Both may share a key, and a constraint settles some.
+fn rota(n: usize) -> Workload {
+    let mut program = lines(&[
+        ":- logic KD45(manager).",
+        "box[*] (opens(P, K) :- on(P, W), key(W, K)).",
+        "box[*] not (on(P, W) and barred(P, W)).",
+        "box[*] (key(w0, k0) and key(w1, k0) and key(w2, k1)).",
+    ]);
+    program.extend((0..n).map(|i| match (i % 10, i % 20) {
+        (0, 0) => format!("box[manager] (on(p{i}, w0) or on(p{i}, w2))."),
+        (0, _) => format!("box[manager] (on(p{i}, w0) or on(p{i}, w1))."),
+        _ => format!("box[manager] on(p{i}, w{}).", i % 3),
+    }));
+    program.extend((0..n).step_by(40).map(|i| format!("box[manager] barred(p{i}, w2).")));
+    let opens = (0..n).filter(|i| if i % 10 == 0 { i % 40 != 20 } else { i % 3 < 2 });
+    workload(program, "box[manager] opens(P, k0)".into(), opens.map(|i| format!("P = p{i}")))
+}
+
+/// A proof by cases at each of `n` stages, and each stage an answer.
+fn detours(n: usize) -> Workload {
+    let mut program =
+        lines(&["at(0).", "at(J) or diverted(J) :- at(I), leg(I, J).", "at(J) :- diverted(J)."]);
+    program.extend((0..n).map(|i| format!("leg({i}, {}).", i + 1)));
+    workload(program, "at(X)".into(), (0..=n).map(|i| format!("X = {i}")))
+}
+
+/// Each principal takes the next one's word, in the logic of `says`.
+fn hearsay(n: usize) -> Workload {
+    let principals: Vec<_> = (0..=n).map(|i| format!("p{i}")).collect();
+    let mut program = vec![format!(":- use says([{}]). box[p{n}] reads(u1).", principals.join(", "))];
+    program.extend((0..n).map(|i| format!("box[p{i}] (reads(U) :- box[p{}] reads(U)).", i + 1)));
+    workload(program, "box[p0] reads(U)".into(), ["U = u1".into()])
+}
+
+/// Muddy children, asked one silent round too early. The "no" needs a model with many worlds.
+fn too_early(n: usize) -> Workload {
+    let mut program: Vec<_> = (0..n).map(|i| format!(":- logic S5(c{i}).")).collect();
+    let muddy: Vec<_> = (0..n).map(|i| format!("muddy(c{i})")).collect();
+    program.push(format!("box[*] (round0 <-> {}).", muddy.join(" or ")));
+    for (i, seen) in (0..n).flat_map(|i| (0..n).filter(move |&j| j != i).map(move |j| (i, j))) {
+        let seen = &muddy[seen];
+        program.extend(["", "not "].map(|sign| format!("box[*] ({sign}{seen} -> box[c{i}] {sign}{seen}).")));
+    }
+    for k in 0..n - 2 {
+        let silent: Vec<_> = (0..n).map(|i| format!("not box[c{i}] (round{k} -> muddy(c{i}))")).collect();
+        program.push(format!("box[*] (round{} <-> round{k} and {}).", k + 1, silent.join(" and ")));
+    }
+    workload(program, format!("box[c0] (round{} -> muddy(c0))", n - 2), [])
 }

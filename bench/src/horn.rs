@@ -6,12 +6,32 @@ macro_rules! programs {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../horn/", $name, ".mml")))),*] };
 }
 
-const PROGRAMS: [(&str, &str); 9] =
-    programs!["ackermann", "derive", "nrev", "primes", "qsort", "queens", "tak", "types", "zebra"];
+const PROGRAMS: &[(&str, &str)] = &programs![
+    "ackermann",
+    "avl",
+    "colours",
+    "combinators",
+    "derive",
+    "knights",
+    "mergesort",
+    "meta",
+    "money",
+    "normal",
+    "nrev",
+    "parse",
+    "primes",
+    "qsort",
+    "queens",
+    "tak",
+    "tiles",
+    "triples",
+    "types",
+    "zebra"
+];
 
 /// Each program states its query and answer in a comment: `% ?- run(N).   N = 4093`.
 pub fn all() -> impl Iterator<Item = (&'static str, Workload)> {
-    PROGRAMS.into_iter().map(|(name, program)| {
+    PROGRAMS.iter().map(|&(name, program)| {
         let comment = program.lines().find_map(|line| line.strip_prefix("% ?- ")?.split_once(". "));
         let (query, answer) = comment.expect("each program states its query");
         (name, Workload { program: program.into(), query: query.into(), answers: vec![answer.trim().into()] })

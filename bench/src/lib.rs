@@ -1,7 +1,11 @@
 //! Workloads with known answers. The benchmark runs them large, and the tests run them small.
 
+pub mod changes;
+pub mod datalog;
+pub mod dynamic;
 pub mod families;
 pub mod horn;
+pub mod policies;
 
 pub struct Workload {
     pub program: String,

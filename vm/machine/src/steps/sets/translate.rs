@@ -13,7 +13,7 @@ use crate::state::Machine;
 use crate::state::sets::{Path, Relations, Subject};
 
 const FUEL_PER_CLAUSE: i64 = 64;
-pub const FUEL_PER_ROW: u64 = 8;
+pub const FUEL_PER_ROW: u64 = 4;
 /// Loading polls the budget after so many rows.
 const ROWS_BETWEEN_POLLS: usize = 1 << 16;
 

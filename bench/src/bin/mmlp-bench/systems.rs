@@ -6,8 +6,7 @@ use std::process::Command;
 use mmlp_bench::Workload;
 use tempfile::TempDir;
 
-use crate::Result;
-use crate::measure::{Run, best};
+use crate::measure::{INPUT, Result, Run, best};
 
 /// In kilobytes. GNU Prolog crashes with more than 2 GB in all.
 const GNU_STACKS: [(&str, &str); 3] = [("GLOBALSZ", "700000"), ("LOCALSZ", "1000000"), ("TRAILSZ", "200000")];
@@ -31,13 +30,13 @@ pub fn version(command: &str) -> Option<String> {
 }
 
 impl Systems {
-    fn file(&self, name: &str, text: &str) -> Result<PathBuf> {
+    pub fn file(&self, name: &str, text: &str) -> Result<PathBuf> {
         let path = self.scratch.path().join(name);
         std::fs::write(&path, text)?;
         Ok(path)
     }
 
-    fn succeed(&self, command: &Command, runs: u32) -> Result<Run> {
+    pub fn succeed(&self, command: &Command, runs: u32) -> Result<Run> {
         let run = best(command, runs)?;
         match run.status {
             0 => Ok(run),
@@ -71,6 +70,21 @@ impl Systems {
             return Err(format!("wrong answers to {:.60}: {}", workload.query, run.errors).into());
         }
         Ok(Some(Compiled { compile, run }))
+    }
+
+    pub fn finished(&self, workload: &Workload) -> Result<Compiled> {
+        self.mmlp(workload, 120)?.ok_or_else(|| format!("{} did not end", workload.query).into())
+    }
+
+    /// One process that is asked the query `count` times.
+    pub fn piped(&self, workload: &Workload, count: usize) -> Result<Run> {
+        let source = self.file("program.mml", &workload.program)?;
+        let queries = self.file("queries", &format!("{}\n", workload.query).repeat(count))?;
+        self.succeed(Command::new(self.binaries.join("mmlpc")).arg("compile").arg(&source), 1)?;
+        let mut ask = Command::new(self.binaries.join("mmlp-vm"));
+        let run = self.succeed(ask.arg(source.with_extension("mmo")).env(INPUT, queries), self.runs)?;
+        let right = run.output.lines().filter(|line| *line == workload.answers[0]).count();
+        (right == count).then_some(run).ok_or(format!("wrong answers to {}", workload.query).into())
     }
 
     pub fn swi(&self, workload: &Workload) -> Result<Run> {
@@ -109,7 +123,7 @@ impl Systems {
     }
 }
 
-fn swipl(goal: &str) -> Command {
+pub fn swipl(goal: &str) -> Command {
     let mut command = Command::new("swipl");
     command.args(["-O", "--stack-limit=8g", "-q", "-g", goal]);
     command

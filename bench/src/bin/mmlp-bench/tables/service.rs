@@ -4,9 +4,9 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::process::Command;
 
-use crate::measure::best;
+use crate::markdown::{cells, heading};
+use crate::measure::{Result, best};
 use crate::systems::Systems;
-use crate::{Result, cells, heading};
 
 const POLICY: &str = ":- facts member_of(user, group) from 'members.csv'.
 may_read(U, D) :- member_of(U, G), shared(G, D).
@@ -22,7 +22,8 @@ pub fn tables(systems: &Systems) -> Result<()> {
         writeln!(table, "user,group")?;
         (0..rows).try_for_each(|row| writeln!(table, "user{row},g{}", row % 1000))?;
         table.flush()?;
-        let run = best(Command::new(systems.binaries.join("mmlpc")).arg("compile").arg(&policy), systems.runs)?;
+        let run =
+            best(Command::new(systems.binaries.join("mmlpc")).arg("compile").arg(&policy), systems.runs)?;
         if run.status != 0 {
             return Err(run.errors.into());
         }

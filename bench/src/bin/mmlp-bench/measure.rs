@@ -1,15 +1,18 @@
 //! The time and peak memory of a whole process.
 
 use std::ffi::OsString;
+use std::fs::File;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use wait4::Wait4;
 
-use crate::Result;
+pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// The first argument with which this program runs itself as [`child`].
 pub const FLAG: &str = "--measure";
+/// The variable that names a file for the command to read.
+pub const INPUT: &str = "MMLP_BENCH_INPUT";
 
 pub struct Run {
     pub seconds: f64,
@@ -22,8 +25,9 @@ pub struct Run {
 /// A process starts with its parent's peak memory as its own, and the benchmark's is large. So each
 /// command is started by a fresh copy of this program, which adds its figures to the output.
 pub fn child(program: OsString, arguments: impl Iterator<Item = OsString>) -> Result<()> {
+    let input = std::env::var_os(INPUT).map(File::open).transpose()?.map_or(Stdio::null(), Stdio::from);
     let start = Instant::now();
-    let usage = Command::new(program).args(arguments).stdin(Stdio::null()).spawn()?.wait4()?;
+    let usage = Command::new(program).args(arguments).stdin(input).spawn()?.wait4()?;
     let seconds = start.elapsed().as_secs_f64();
     print!("\n{seconds} {} {}", usage.rusage.maxrss, usage.status.code().unwrap_or(-1));
     Ok(())
