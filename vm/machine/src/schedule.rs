@@ -39,6 +39,8 @@ struct Stage {
     has_complete_rival: bool,
     /// What the definite strategies have met.
     assumed: bool,
+    /// The fuel that had been burnt when sets last had the query to themselves.
+    by_sets: u64,
     lost: bool,
     cut_off: bool,
     /// Whether some strategy has run out of memory.
@@ -179,11 +181,13 @@ impl<'a> Schedule<'a> {
             self.stage.has_tabled_rival = true;
             self.enlist(plan, Strategy::complete(Recursion::Tabled, 1));
         }
-        let Stage { assumed, lost, cut_off, spent, .. } = self.stage;
+        let Stage { assumed, lost, cut_off, spent, by_sets, .. } = self.stage;
         let statements =
             || plan.problem.facts.statement_count() as u64 + plan.program.unit.clauses.len() as u64;
         let by_cases = lost
-            || assumed && (self.runners.is_empty() || spent > HEAD_START + FUEL_PER_STATEMENT * statements());
+            || assumed
+                && (self.runners.is_empty()
+                    || spent > 2 * by_sets + HEAD_START + FUEL_PER_STATEMENT * statements());
         // A call has no start to go back to, so its proof by cases is left to whoever asked.
         let can_help = self.call.is_none() || !by_cases;
         if !self.stage.has_complete_rival && can_help && (by_cases || cut_off && spent > HEAD_START) {
@@ -254,6 +258,9 @@ impl<'a> Schedule<'a> {
         stage.spent += spent;
         (stage.assumed, stage.lost) =
             (stage.assumed || machine.search.assumed, stage.lost || machine.search.lost);
+        if machine.sets.start.is_some() && !machine.search.assumed {
+            stage.by_sets = stage.spent;
+        }
         stage.cut_off |= machine.cut_off || machine.round > 0;
         // Repeated answers, and choice points that only pile up, are the signs of a search in a loop.
         let piling = machine.choices.stack.len() > 1 << 18 && machine.choices.stack.len() > before;

@@ -45,6 +45,7 @@ pub enum Native {
 pub enum Redo {
     Row,
     SetRow,
+    Doubt,
     TableAnswer,
     DriveTable,
     DriveAgenda,
@@ -86,6 +87,7 @@ pub mod fixed {
     pub const REDOING: &[Redo] = &[
         Redo::Row,
         Redo::SetRow,
+        Redo::Doubt,
         Redo::TableAnswer,
         Redo::DriveTable,
         Redo::DriveAgenda,

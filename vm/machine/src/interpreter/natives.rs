@@ -79,6 +79,7 @@ impl Machine<'_> {
         match redo {
             Redo::Row => self.next_row(),
             Redo::SetRow => self.next_set_row(),
+            Redo::Doubt => self.next_doubt(),
             Redo::TableAnswer => self.next_table_answer(),
             Redo::DriveTable => self.drive_on(),
             Redo::DriveAgenda => self.drive_agenda(),

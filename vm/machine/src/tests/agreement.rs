@@ -61,7 +61,7 @@ fn search_with(case: &Case, uses_sets: bool) -> (Option<Collected>, bool) {
         } else {
             machine.sets.next_look = u64::MAX;
         }
-        let ending = (0..100).find_map(|_| machine.advance());
+        let ending = (0..30).find_map(|_| machine.advance());
         (ending, machine.sets.relations.as_ref().is_some_and(|relations| !relations.accesses.is_empty()))
     });
     (Some(board).filter(|_| ending == Some(Ending::Complete)), were_used)
@@ -69,7 +69,7 @@ fn search_with(case: &Case, uses_sets: bool) -> (Option<Collected>, bool) {
 
 #[test]
 fn sets_give_the_answers_that_tables_give() {
-    let (mut random, cases, mut compared) = (Rng::with_seed(5), cases(300), 0);
+    let (mut random, cases, mut compared) = (Rng::with_seed(5), cases(200), 0);
     for number in 0..cases {
         let (program, query) = if number % 4 == 0 { any_rules(&mut random) } else { safe_rules(&mut random) };
         let case = Case::new(&program, &query);

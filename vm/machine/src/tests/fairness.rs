@@ -11,7 +11,7 @@ use crate::plan::Recursion;
 use crate::schedule::Schedule;
 
 /// Far more than any of the drawn programs needs.
-const FUEL: u64 = 1 << 30;
+const FUEL: u64 = 1 << 26;
 
 /// Goals that have no answer and no end, each with the clauses that it needs.
 const DIVERGING: [(&str, &str); 8] = [

@@ -1,17 +1,14 @@
-//! A call that sets answer. Its certain rows come as they are found. Then each doubtful one goes to the
-//! clauses as a ground goal, which gives its conditions.
+//! A call that sets answer. Its certain rows come as they are found.
 
 use mmlp_datalog::{Access, Halt, Read, Value};
 use mmlp_engine::answer::Token;
 use mmlp_runtime::builtin::{Shape, Terms};
-use mmlp_runtime::deep;
-use mmlp_runtime::name::Name;
 
 use crate::code::{Position, Redo, fixed};
 use crate::plan::{Plan, ProcedureId, Recursion};
 use crate::state::Machine;
 use crate::state::sets::Relations;
-use crate::store::{Cell, Kind, Special};
+use crate::store::{Cell, Special};
 
 /// Measuring walks every relation, so it waits for this much fuel.
 const FUEL_BETWEEN_MEASURES: i64 = 1 << 15;
@@ -28,14 +25,6 @@ struct Cursor {
     procedure: ProcedureId,
     access: usize,
     position: u32,
-    is_doubtful: bool,
-}
-
-/// What the next row is for.
-enum Next {
-    Goal(Position),
-    /// The row's values are bound, and the clauses must say in which cases it holds.
-    Conditions,
 }
 
 impl<'a> Machine<'a> {
@@ -70,60 +59,30 @@ impl<'a> Machine<'a> {
         relations.database.call(relations.accesses[access].0, key);
         let key: Vec<_> = key.iter().map(|&value| Cell::integer(value.into())).collect();
         let key = self.store.record(0, &key);
-        self.leave_cursor(Cursor {
-            world,
-            arguments,
-            key,
-            procedure,
-            access,
-            position: 0,
-            is_doubtful: false,
-        })
+        self.leave_cursor(Cursor { world, arguments, key, procedure, access, position: 0 })
     }
 
     fn leave_cursor(&mut self, cursor: Cursor) -> Position {
-        let numbers = [cursor.procedure, cursor.access as u32, cursor.position, cursor.is_doubtful.into()];
-        let [procedure, access, position, is_doubtful] = numbers.map(|number| Cell::integer(number.into()));
-        self.choose(
-            Redo::SetRow,
-            &[cursor.world, cursor.arguments, cursor.key, procedure, access, position, is_doubtful],
-        );
+        let numbers = [cursor.procedure, cursor.access as u32, cursor.position];
+        let [procedure, access, position] = numbers.map(|number| Cell::integer(number.into()));
+        self.choose(Redo::SetRow, &[cursor.world, cursor.arguments, cursor.key, procedure, access, position]);
         fixed::FAIL
     }
 
     pub fn next_set_row(&mut self) -> Position {
-        let [world, arguments, key, numbers @ ..] = self.take_choice::<7>();
-        let [procedure, access, position, doubt] = numbers.map(|cell| cell.value() as u32);
-        let cursor = Cursor {
-            world,
-            arguments,
-            key,
-            procedure,
-            access: access as usize,
-            position,
-            is_doubtful: doubt == 1,
-        };
-        match self.with_relations(|this, relations| Some(this.advance_cursor(relations, cursor))) {
-            Some(Next::Goal(position)) => position,
-            Some(Next::Conditions) => self.prove_by_clauses(cursor),
-            None => {
+        let [world, arguments, key, numbers @ ..] = self.take_choice::<6>();
+        let [procedure, access, position] = numbers.map(|cell| cell.value() as u32);
+        let cursor = Cursor { world, arguments, key, procedure, access: access as usize, position };
+        self.with_relations(|this, relations| Some(this.advance_cursor(relations, cursor))).unwrap_or_else(
+            || {
+                // Sets have been abandoned, and the next pause starts the round again.
                 self.pause_soon();
                 self.leave_cursor(cursor)
-            }
-        }
+            },
+        )
     }
 
-    fn prove_by_clauses(&mut self, cursor: Cursor) -> Position {
-        if cursor.procedure == Plan::START {
-            self.load_registers(&[Cell::ROOT]);
-            return self.entry(Plan::START);
-        }
-        let arguments = self.store.arguments(cursor.arguments).map(|at| self.store.memory.load(at));
-        self.load_registers(&[cursor.world].into_iter().chain(arguments).collect::<Vec<_>>());
-        self.call_table_itself(cursor.procedure)
-    }
-
-    fn advance_cursor(&mut self, relations: &mut Relations, mut cursor: Cursor) -> Next {
+    fn advance_cursor(&mut self, relations: &mut Relations, mut cursor: Cursor) -> Position {
         let ((access, columns, _), memory) = (relations.accesses[cursor.access], self.store.memory);
         relations.key.clear();
         relations.key.extend(self.store.arguments(cursor.key).map(|at| memory.get(at).value() as Value));
@@ -131,22 +90,23 @@ impl<'a> Machine<'a> {
         let is_bulk = cursor.procedure == Plan::START && self.strategy.recursion == Recursion::DepthFirst;
         while self.fuel >= 0 {
             self.charge(2);
-            let read = if is_bulk && !cursor.is_doubtful {
+            let read = if is_bulk {
                 self.offer_batch(relations, access)
             } else {
-                let call = (access, &relations.key[..]);
-                relations.database.read(call, cursor.position, cursor.is_doubtful, &mut relations.row)
+                relations.database.read((access, &relations.key), cursor.position, false, &mut relations.row)
             };
             match read {
                 Read::Row => return self.return_row(relations, cursor, columns),
                 Read::Other => cursor.position += 1,
-                Read::End if cursor.is_doubtful => return Next::Goal(fixed::FAIL),
                 Read::End if !relations.database.is_complete() => self.derive_rows(relations),
-                Read::End if !relations.database.has_doubts(access) => return Next::Goal(fixed::FAIL),
-                Read::End => (cursor.position, cursor.is_doubtful) = (0, true),
+                Read::End if !relations.database.has_doubts(access) => return fixed::FAIL,
+                Read::End => {
+                    let call = (cursor.procedure, access, columns);
+                    return self.resolve_doubts(relations, call, [cursor.world, cursor.arguments]);
+                }
             }
         }
-        Next::Goal(self.leave_cursor(cursor))
+        self.leave_cursor(cursor)
     }
 
     fn derive_rows(&mut self, relations: &mut Relations) {
@@ -164,7 +124,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn return_row(&mut self, relations: &mut Relations, cursor: Cursor, columns: u32) -> Next {
+    fn return_row(&mut self, relations: &mut Relations, cursor: Cursor, columns: u32) -> Position {
         if relations.key.len() < relations.row.len() {
             self.leave_cursor(Cursor { position: cursor.position + 1, ..cursor });
         }
@@ -175,10 +135,7 @@ impl<'a> Machine<'a> {
             let term = self.term_for(relations, relations.row[column]);
             self.store.unify(self.store.memory.get(address), term)
         });
-        match self.settle(unified && self.store.fault.is_none()) {
-            true if cursor.is_doubtful => Next::Conditions,
-            holds => Next::Goal(Self::proceed_if(holds)),
-        }
+        Self::proceed_if(self.settle(unified && self.store.fault.is_none()))
     }
 
     /// Gives the board the query's next certain rows. Says only whether more are ready.
@@ -215,45 +172,5 @@ impl<'a> Machine<'a> {
             self.charge(tokens.len() as i64);
         }
         if self.sets.offered == first { Read::End } else { Read::Other }
-    }
-
-    /// The term is atomic or static. None if it has a parameter or a rigid variable.
-    fn value_of(&mut self, relations: &mut Relations, term: Cell) -> Option<Value> {
-        let values = &mut relations.database.values;
-        if !term.is_compound() {
-            let value = if term.is_integer() {
-                values.integer(term.value())
-            } else {
-                values.apply(Name(term.id()), &[])
-            };
-            return Some(value);
-        }
-        if let Some(&value) = relations.exported.get(&term.address()) {
-            return Some(value);
-        }
-        let header = Some(self.store.functor(term)).filter(|header| header.is(Kind::Function))?;
-        let addresses = self.store.arguments(term);
-        let part = |address| deep(|| self.value_of(relations, self.store.memory.get(address)));
-        let parts: Vec<_> = addresses.map(part).collect::<Option<_>>()?;
-        let value = relations.database.values.apply(Name(header.id()), &parts);
-        self.charge(8);
-        Some(*relations.exported.entry(term.address()).or_insert(value))
-    }
-
-    fn term_for(&mut self, relations: &mut Relations, value: Value) -> Cell {
-        let (name, arity) = match relations.database.values.shape(value) {
-            Shape::Integer(number) => return Cell::integer(number),
-            Shape::Apply(name, 0) => return Cell::atom(name),
-            Shape::Apply(name, arity) => (name, arity),
-            Shape::Unknown | Shape::Arbitrary => unreachable!("values are ground terms"),
-        };
-        if let Some(&term) = relations.imported.get(&value) {
-            return term;
-        }
-        let part = |at| deep(|| self.term_for(relations, relations.database.values.argument(value, at)));
-        let parts: Vec<_> = (0..arity).map(part).collect();
-        self.charge(8);
-        let term = self.store.intern(Cell::header(Kind::Function, name.0, arity), &parts);
-        *relations.imported.entry(value).or_insert(term)
     }
 }

@@ -4,10 +4,12 @@
 //! first load their relations. So they take over once the tables have burnt about as much fuel as that costs.
 //!
 //! `paths` decides which clauses hold at a world, `flatten` makes a rule of each, `translate` gathers those that
-//! a goal can reach, `takeover` decides when, and `calls` returns the rows.
+//! a goal can reach, `takeover` decides when, `calls` returns the certain rows, and `doubts` the others.
 
 mod calls;
+mod doubts;
 mod flatten;
 mod paths;
 mod takeover;
 mod translate;
+mod values;
