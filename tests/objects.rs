@@ -4,10 +4,12 @@ use fastrand::Rng;
 use mmlp_compiler::load::read_theory;
 use mmlp_compiler::{compile, inspect};
 use mmlp_runtime::budget::Budget;
-use mmlp_runtime::object::Object;
+use mmlp_runtime::object::{Object, Stored, reseal};
 use mmlp_syntax::print;
 use mmlp_syntax::read::ReadOptions;
 use mmlp_syntax::source::Source;
+
+use crate::support::root;
 
 fn pick<'a>(random: &mut Rng, choices: &[&'a str]) -> &'a str {
     choices[random.usize(..choices.len())]
@@ -35,10 +37,30 @@ fn formula(random: &mut Rng, depth: u32) -> String {
 }
 
 fn program(random: &mut Rng) -> String {
-    let directives = ["logic S5(1)", "logic KD45(2)", "axiom I(1, 2)", "axiom 5(1, 2, 2)", "use lists"];
-    let statement = |_| match random.u32(..6) {
+    let directives = [
+        "logic S5(1)",
+        "logic KD45(2)",
+        "axiom I(1, 2)",
+        "axiom 5(1, 2, 2)",
+        "use lists",
+        "logic S4(k(A)) for agent(A)",
+        "table p/1",
+        "op(700, xfx, likes)",
+    ];
+    let goals = [
+        "\\+ r(X)",
+        "(r(Z) -> X = Z ; X @< a)",
+        "findall(Z, box[_] r(Z), X)",
+        "aggregate_all(sum(Z), r(Z), X)",
+        "box[k(Z)] r(Z)",
+        "maplist(r, X)",
+        "atom_length(X, 2)",
+        "X |= box[!r(a)] diamond[*] r(X)",
+    ];
+    let statement = |_| match random.u32(..7) {
         0 => format!(":- {}.\n", pick(random, &directives)),
         1 => format!("box[1] {{ {} :- X < 3. }}\n", formula(random, 1)),
+        6 => format!("agent(a). box[1] (s(X) :- {}).\n", pick(random, &goals)),
         depth => format!("{}.\n", formula(random, depth - 2)),
     };
     (0..8).map(statement).collect()
@@ -76,5 +98,32 @@ fn drawn_programs_load_as_they_were_compiled() {
         let loaded = Object::read(&mut &written[..], written.len() as u64).unwrap();
         assert_eq!(listing(&loaded), listing(&object), "{text}");
         assert!(bytes(&loaded) == written, "{text}");
+    }
+}
+
+#[test]
+fn an_altered_object_of_either_format_is_refused_or_compiles() {
+    let fixture = |name: &str| std::fs::read(root().join("tests/fixtures").join(name)).unwrap();
+    let current = bytes(&compiled("a.mml", &String::from_utf8(fixture("format-2.mml")).unwrap()));
+    let (mut random, budget) = (Rng::with_seed(2), Budget::unlimited());
+    for original in [fixture("format-1.mmo"), current] {
+        let mut accepted = 0;
+        for _ in 0..1500 {
+            let mut altered = original.clone();
+            let byte = random.choice(&mut altered).unwrap();
+            *byte = byte.wrapping_add_signed(random.i8(-8..=8));
+            reseal(&mut altered);
+            let theory = match Object::read_any(&mut &altered[..], altered.len() as u64) {
+                Ok(Stored::Current(object)) => object.theory,
+                Ok(Stored::Outdated(theory)) => *theory,
+                Err(_) => continue,
+            };
+            accepted += 1;
+            theory.strata(&budget).and_then(|strata| strata.check(&budget)).unwrap();
+            if accepted % 8 == 0 {
+                compile(theory, &budget).unwrap();
+            }
+        }
+        assert!((8..1400).contains(&accepted), "{accepted}");
     }
 }

@@ -15,7 +15,10 @@ use std::sync::Arc;
 
 use crate::automaton::Automata;
 use crate::code::Program;
+use crate::limits::{MAX_INTEGER, MIN_INTEGER};
+use crate::name::Name;
 use crate::syntax::Syntax;
+use crate::term::Term;
 use crate::theory::Theory;
 use sections::{Reader, Writer};
 
@@ -138,6 +141,8 @@ impl Object {
             // Format 1 has automata after these, which are built again.
             let ((files, conjecture, module), _) = postcard::take_from_bytes(&description)
                 .map_err(|_| LoadError::Damaged("a section cannot be decoded"))?;
+            shapes::verify(&syntax).map_err(LoadError::Damaged)?;
+            store_numbered_modalities(&mut syntax);
             let theory = Theory {
                 syntax: Arc::new(syntax),
                 module,
@@ -146,8 +151,9 @@ impl Object {
                 conjecture,
                 ..Theory::default()
             };
-            let checked = shapes::verify(&theory.syntax).and_then(|()| scopes::verify(&theory));
-            checked.and_then(|()| modal::verify_module(&theory)).map_err(LoadError::Damaged)?;
+            scopes::verify(&theory)
+                .and_then(|()| modal::verify_module(&theory))
+                .map_err(LoadError::Damaged)?;
             return Ok(Stored::Outdated(Box::new(theory)));
         }
         let (files, conjecture, module, (tabled, selecting, changeable, operators), questions, automata) =
@@ -190,6 +196,14 @@ impl Object {
         modal::verify(&self.theory, &self.automata)?;
         self.program.verify(&self.theory)?;
         constants::verify(&self.program, &self.theory.syntax, scopes::allowance(&self.theory))
+    }
+}
+
+/// In format 1 a modality such as `'-1'` is only a name. Code that treats modalities as terms needs its integer.
+fn store_numbered_modalities(syntax: &mut Syntax) {
+    let numbers = (0..syntax.name_count()).filter_map(|name| syntax.text(Name(name)).parse().ok());
+    for number in numbers.filter(|number| (MIN_INTEGER..=MAX_INTEGER).contains(number)).collect::<Vec<_>>() {
+        syntax.add_term(Term::Integer(number));
     }
 }
 

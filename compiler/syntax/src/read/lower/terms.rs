@@ -1,7 +1,7 @@
 //! Terms, variables and the indices of modalities.
 
 use mmlp_runtime::builtin::Operator;
-use mmlp_runtime::limits::VARIABLES;
+use mmlp_runtime::limits::{MAX_INTEGER, MIN_INTEGER, VARIABLES};
 use mmlp_runtime::name::Name;
 use mmlp_runtime::term::{Term, TermId, Variable};
 
@@ -38,8 +38,9 @@ impl<'a> Lowerer<'a, '_> {
         }
         // `box['2']` is `box[2]`.
         let text = self.syntax.text(name);
-        let is_number = text.len() <= 18 && !text.starts_with(['0', '+', '-']);
-        let number = text.parse().ok().filter(|_| is_number);
+        let is_spelling =
+            |number: &i64| (MIN_INTEGER..=MAX_INTEGER).contains(number) && number.to_string() == text;
+        let number = text.parse().ok().filter(is_spelling);
         Ok(Some(number.map_or(term, |number| self.syntax.add_term(Term::Integer(number)))))
     }
 
