@@ -47,6 +47,10 @@ impl Lowerer<'_, '_> {
             name = self.intern(&format!("library:{text}"));
         }
         let arguments = self.terms(arguments, Self::term)?;
+        if side.polarity == Polarity::Asked && !self.scopes.occurrences.is_empty() {
+            let given: Vec<_> = arguments.iter().flat_map(|&argument| self.variables_of(argument)).collect();
+            self.scopes.given.extend(given);
+        }
         self.literal(name, arguments, atom.span)
     }
 

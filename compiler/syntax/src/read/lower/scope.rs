@@ -17,6 +17,8 @@ pub struct Scopes {
     outermost: IdSet<Name>,
     /// How often each name occurs in the statement, if that has a `|=`.
     pub occurrences: IdMap<Name, usize>,
+    /// In such a statement, the variables of the atoms that have been asked so far.
+    pub given: IdSet<Variable>,
     /// The local variables of the questions being lowered, innermost last.
     pub open: Vec<Vec<Variable>>,
     /// Each named local with the place of its only use, if it has had just one.

@@ -5,12 +5,13 @@
 
 mod goal;
 mod modal;
+mod paths;
 
 use mmlp_runtime::builtin::{Builtin, Library, QuestionId};
-use mmlp_runtime::deep;
 use mmlp_runtime::formula::{Formula, FormulaId};
 use mmlp_runtime::name::Name;
 use mmlp_runtime::term::{TermId, Variable};
+use mmlp_runtime::{IdMap, deep};
 
 use super::build::Variables;
 use super::{Lowerer, Side};
@@ -48,6 +49,8 @@ struct Translation<'l, 'a, 'v> {
     open: Variables,
     /// The questions that all subformulas share: whether an atom is absent or present, and a state's successors.
     shared: [Option<QuestionId>; 3],
+    /// Likewise for each helper: whether it holds.
+    helper_tests: IdMap<Name, QuestionId>,
 }
 
 impl Lowerer<'_, '_> {
@@ -75,8 +78,14 @@ impl Lowerer<'_, '_> {
         let open = scope.iter().copied().filter(is_open).collect();
         let here = self.fresh("State");
         known.insert(here);
-        let mut translation =
-            Translation { lowerer: self, span, scope: scope.clone(), open, shared: [None; 3] };
+        let mut translation = Translation {
+            lowerer: self,
+            span,
+            scope: scope.clone(),
+            open,
+            shared: [None; 3],
+            helper_tests: IdMap::default(),
+        };
         let goal = translation.goal(formula, true, Point { state: here, survivors: None, known: &known })?;
         scope.iter().try_for_each(|&variable| translation.require_bound(variable, &goal))?;
         let helper = translation.helper(CHECK, Some(formula), scope, Variables::new());
@@ -137,8 +146,8 @@ impl Translation<'_, '_, '_> {
     fn junction(&mut self, all: bool, parts: Vec<(FormulaId, bool)>, at: Point) -> Step<Goal> {
         if all {
             let mut goal = Goal::default();
-            for (part, truth) in parts {
-                self.extend(&mut goal, part, truth, at)?;
+            for (position, &(part, truth)) in (1..).zip(&parts) {
+                self.extend(&mut goal, (part, truth), position == parts.len(), at)?;
             }
             return Ok(goal);
         }
@@ -147,10 +156,18 @@ impl Translation<'_, '_, '_> {
     }
 
     /// Adds a conjunct, which may use the values that the goal gives.
-    fn extend(&mut self, goal: &mut Goal, id: FormulaId, truth: bool, at: Point) -> Step<()> {
+    fn extend(
+        &mut self,
+        goal: &mut Goal,
+        (id, truth): (FormulaId, bool),
+        is_last: bool,
+        at: Point,
+    ) -> Step<()> {
         let known = at.known | &goal.binds;
         let part = self.goal(id, truth, Point { known: &known, ..at })?;
-        goal.and(self.settled(part)?);
+        // A choice among tests has no work to remember, and with nothing after it its repeats cost nothing.
+        let is_cheap = is_last && part.locals.is_empty() && part.may_bind.is_empty();
+        goal.and(if is_cheap { part } else { self.settled(part)? });
         Ok(())
     }
 

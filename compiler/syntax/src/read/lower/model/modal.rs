@@ -1,4 +1,4 @@
-//! Atoms, edges, `*` and announcements in a closed model.
+//! Atoms, edges and announcements in a closed model.
 
 use mmlp_runtime::formula::{Formula, FormulaId};
 use mmlp_runtime::name::Name;
@@ -11,6 +11,9 @@ use crate::notation::{ANNOUNCEMENT, SURVIVAL};
 use crate::read::fault::Step;
 use crate::read::lower::Lowerer;
 use crate::read::lower::build::{Asked, Variables};
+
+/// A longer announcement is not spelled out in its predicate's name, or nested ones would take quadratic space.
+const MOST_PARTS_NAMED: usize = 64;
 
 impl Translation<'_, '_, '_> {
     pub(super) fn holds(&mut self, atom: TermId, truth: bool, at: Point) -> Step<Goal> {
@@ -50,7 +53,7 @@ impl Translation<'_, '_, '_> {
     }
 
     /// A step along an edge to a state that is left.
-    fn step(&mut self, modality: TermId, at: Point) -> Step<(Goal, Variable)> {
+    pub(super) fn step(&mut self, modality: TermId, at: Point) -> Step<(Goal, Variable)> {
         let next = self.lowerer.fresh("Next");
         let [from, to] = [at.state, next].map(TermId::variable);
         let mut gives: Variables = self.lowerer.variables_of(modality).collect();
@@ -73,9 +76,21 @@ impl Translation<'_, '_, '_> {
         Ok((goal, next))
     }
 
-    fn ask(&mut self, helper: &Helper, at: Point) -> Step<Goal> {
+    pub(super) fn ask(&mut self, helper: &Helper, at: Point) -> Step<Goal> {
         let atom = self.atom(helper, TermId::variable(at.state))?;
-        self.look_up(atom, helper.binds.clone(), at)
+        if !at.known.is_superset(&helper.binds) {
+            return self.look_up(atom, helper.binds.clone(), at);
+        }
+        let question = match self.helper_tests.get(&helper.predicate) {
+            Some(&question) => question,
+            None => self.lowerer.question(Summary::Present, (atom, Lowerer::nil()), &[])?.question,
+        };
+        self.helper_tests.insert(helper.predicate, question);
+        let arguments: Vec<_> =
+            [at.state].iter().chain(&helper.variables).copied().map(TermId::variable).collect();
+        let parameters = self.lowerer.list(&arguments)?;
+        let test = self.lowerer.answered(Asked { question, parameters }, Lowerer::nil())?;
+        Ok(self.waiting(test, at))
     }
 
     pub(super) fn some_successor(
@@ -86,7 +101,7 @@ impl Translation<'_, '_, '_> {
         at: Point,
     ) -> Step<Goal> {
         let (mut goal, next) = self.step(modality, at)?;
-        self.extend(&mut goal, body, truth, Point { state: next, ..at })?;
+        self.extend(&mut goal, (body, truth), true, Point { state: next, ..at })?;
         goal.hide(next);
         Ok(goal)
     }
@@ -103,24 +118,21 @@ impl Translation<'_, '_, '_> {
             Formula::And(&[announced, after]) if modality == ANNOUNCEMENT => {
                 let survivors = self.survivors(announced, at)?;
                 let mut goal = self.ask(&survivors, at)?;
-                self.extend(&mut goal, after, truth, Point { survivors: Some(&survivors), ..at })?;
+                self.extend(&mut goal, (after, truth), true, Point { survivors: Some(&survivors), ..at })?;
                 Ok(goal)
             }
-            _ => {
-                let reaches = self.reaches(body, truth, at)?;
-                self.ask(&reaches, at)
-            }
+            _ => self.some_time(body, truth, at),
         }
     }
 
     /// The variables that decide whether the formula is true in a state.
-    fn parameters(&self, formula: FormulaId, at: Point) -> Variables {
+    pub(super) fn parameters(&self, formula: FormulaId, at: Point) -> Variables {
         let mut variables = self.lowerer.free_variables(formula);
         variables.extend(at.survivors.iter().flat_map(|earlier| &earlier.variables));
         variables
     }
 
-    fn rule(&mut self, helper: &Helper, goal: Goal, at: Point) -> Step<()> {
+    pub(super) fn rule(&mut self, helper: &Helper, goal: Goal, at: Point) -> Step<()> {
         let (head, body) = (self.atom(helper, TermId::variable(at.state))?, self.body(goal)?);
         let rule = self.lowerer.add(Formula::Implies(body, head))?;
         self.lowerer.define(rule)
@@ -129,20 +141,10 @@ impl Translation<'_, '_, '_> {
     /// The states that are left after one more announcement.
     fn survivors(&mut self, announced: FormulaId, at: Point) -> Step<Helper> {
         let mut goal = at.survivors.map_or_else(|| Ok(Goal::default()), |earlier| self.ask(earlier, at))?;
-        self.extend(&mut goal, announced, true, at)?;
-        let helper =
-            self.helper(SURVIVAL, Some(announced), self.parameters(announced, at), goal.binds.clone());
+        self.extend(&mut goal, (announced, true), true, at)?;
+        let is_short = self.lowerer.syntax.subformulas(announced).nth(MOST_PARTS_NAMED).is_none();
+        let (stem, shown) = if is_short { (SURVIVAL, Some(announced)) } else { ("|=!", None) };
+        let helper = self.helper(stem, shown, self.parameters(announced, at), goal.binds.clone());
         self.rule(&helper, goal, at).map(|()| helper)
-    }
-
-    /// The states from which some path leads to one where the formula has this truth value.
-    fn reaches(&mut self, formula: FormulaId, truth: bool, at: Point) -> Step<Helper> {
-        let there = self.goal(formula, truth, at)?;
-        let helper = self.helper("|=*", None, self.parameters(formula, at), there.binds.clone());
-        self.rule(&helper, there, at)?;
-        let any = TermId::variable(self.lowerer.fresh("Any"));
-        let (step, next) = self.step(any, at)?;
-        let onward = [step.parts, vec![self.atom(&helper, TermId::variable(next))?]].concat();
-        self.rule(&helper, Goal { parts: onward, ..Goal::default() }, at).map(|()| helper)
     }
 }
