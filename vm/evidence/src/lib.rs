@@ -19,5 +19,5 @@ mod proof;
 pub use engines::{Engines, Found};
 pub use error::EvidenceError;
 pub use evidence::Evidence;
-pub use explain::MOST_PROOFS;
 pub use explain::dot::escaped as dot_text;
+pub use explain::{Description, MOST_PROOFS};

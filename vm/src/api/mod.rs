@@ -3,6 +3,7 @@
 pub mod answer;
 pub mod answers;
 mod changes;
+mod closed_model;
 mod denial;
 pub mod error;
 pub mod facts;

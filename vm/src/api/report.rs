@@ -125,8 +125,8 @@ impl Report {
         let timeout = timeout.map(|timeout| timeout.max(DEFAULT_TIMEOUT));
         let builder = Builder { task: task.clone(), timeout, memory: *memory };
         let built = builder.build(|problem, engines| evidence::Evidence::new(problem, found, engines))?;
-        let shared = built.is_shared().then(|| (builder, proofs.clone()));
-        Ok(Evidence { built, shared })
+        let shared = built.is_shared().then(|| proofs.clone());
+        Ok(Evidence { built, builder, shared })
     }
 }
 
@@ -179,8 +179,9 @@ impl Engines for FurtherSearches<'_> {
 /// The derivations and the models behind a result.
 pub struct Evidence {
     built: evidence::Evidence,
+    builder: Builder,
     /// If the answers share a derivation, what is needed to derive each again for a person to read.
-    shared: Option<(Builder, Arc<[Refutation]>)>,
+    shared: Option<Arc<[Refutation]>>,
 }
 
 impl Evidence {
@@ -202,29 +203,41 @@ impl Evidence {
 
     /// Writes an explanation for a person.
     pub fn write_text(&self, mut out: impl io::Write) -> io::Result<()> {
-        self.built.write_text(self.apart(0..MOST_PROOFS)?.as_ref().unwrap_or(&self.built), &mut out)
+        let apart = self.apart(0..MOST_PROOFS)?;
+        let apart = apart.as_ref().unwrap_or(&self.built);
+        self.built.write_text(apart, self.closed_model(apart, 0), &mut out)
     }
 
     /// Writes the explanation of the answer at this position as one JSON object, with the keys `title`, `steps`,
     /// `summary` and `model`. Past the last answer it has no steps, and explains a "no".
     pub fn write_outline(&self, answer: usize, mut out: impl io::Write) -> io::Result<()> {
         match self.apart(answer..answer.saturating_add(1))? {
-            Some(apart) => apart.write_outline(0, &mut out),
-            None => self.built.write_outline(answer, &mut out),
+            Some(apart) => apart.write_outline(0, self.closed_model(&apart, 0), &mut out),
+            None => self.built.write_outline(answer, self.closed_model(&self.built, answer), &mut out),
         }
     }
 
     /// Writes the explanation as a Graphviz picture.
     pub fn write_dot(&self, mut out: impl io::Write) -> io::Result<()> {
-        self.built.write_dot(self.apart(0..MOST_PROOFS)?.as_ref().unwrap_or(&self.built), &mut out)
+        let apart = self.apart(0..MOST_PROOFS)?;
+        let apart = apart.as_ref().unwrap_or(&self.built);
+        self.built.write_dot(apart, self.closed_model(apart, 0), &mut out)
+    }
+
+    fn closed_model(&self, evidence: &evidence::Evidence, answer: usize) -> Option<evidence::Description> {
+        let budget = Budget::starting_now(self.builder.timeout, self.builder.memory);
+        evidence.closed_model(answer, &|query, limit| {
+            super::closed_model::ask(&self.builder.task, query, limit, &budget)
+        })
     }
 
     /// Separate derivations of the answers at these positions, unless they have them already.
     fn apart(&self, answers: Range<usize>) -> io::Result<Option<evidence::Evidence>> {
-        let shared = self.shared.as_ref().filter(|(_, proofs)| answers.start < proofs.len());
-        let Some((builder, proofs)) = shared else { return Ok(None) };
+        let shared = self.shared.as_ref().filter(|proofs| answers.start < proofs.len());
+        let Some(proofs) = shared else { return Ok(None) };
         let proofs = &proofs[answers.start..answers.end.min(proofs.len())];
-        let built = builder.build(|problem, engines| evidence::Evidence::apart(problem, proofs, engines));
+        let built =
+            self.builder.build(|problem, engines| evidence::Evidence::apart(problem, proofs, engines));
         built.map(Some).map_err(io::Error::other)
     }
 }

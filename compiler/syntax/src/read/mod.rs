@@ -5,6 +5,7 @@
 //! tables of facts, the library, `for` (`selection`) and the check of `strata`.
 
 mod advice;
+mod announcements;
 mod assumptions;
 mod error;
 mod facts;
@@ -27,6 +28,7 @@ mod tests;
 mod tree;
 mod workspace;
 
+pub use announcements::{Announcement, announcements};
 pub use error::ReadError;
 pub use facts::{FactPattern, TableDirective, TableReader, read_fact_pattern, read_table_directive};
 pub use program::{ReadOptions, read_theory, read_theory_with_tables};

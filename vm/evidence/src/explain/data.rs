@@ -19,10 +19,12 @@ fn step(sentence: &Sentence) -> Value {
     json!({ "depth": sentence.indent(), "kind": kind, "text": sentence.text, "notes": sentence.notes, "place": place })
 }
 
-fn model(Description { worlds, arrows, remarks }: Description) -> Value {
+fn model(Description { names, removed_by, worlds, arrows, remarks, .. }: Description) -> Value {
     let arrows =
         arrows.iter().map(|((from, to), along)| json!({ "from": from, "to": to, "modalities": along }));
-    json!({ "worlds": worlds, "arrows": arrows.collect::<Value>(), "remarks": remarks })
+    let removed_by: Value =
+        (0..worlds.len()).map(|world| removed_by.get(&world).cloned().unwrap_or_default()).collect();
+    json!({ "names": names, "removed_by": removed_by, "worlds": worlds, "arrows": arrows.collect::<Value>(), "remarks": remarks })
 }
 
 pub fn write(

@@ -84,19 +84,27 @@ pub(super) fn proof(
 pub(super) fn model(out: &mut dyn Write, model: &Description) -> io::Result<()> {
     writeln!(out, "  rankdir=LR; ranksep=0.5;")?;
     for (world, facts) in model.worlds.iter().enumerate() {
-        let (root, colour) = if world == 0 { (" (root)", "#dceefb") } else { ("", "white") };
-        let gap = if facts.is_empty() { "" } else { "<br/>" };
-        writeln!(
-            out,
-            "  w{world} [label=<<b>w{world}{root}</b>{gap}{}>, fillcolor=\"{colour}\"];",
-            lines(facts)
-        )?;
+        let root = if world == 0 && model.heading.is_none() { " (root)" } else { "" };
+        let mut label = format!("<b>{}{root}</b>", escaped(&model.names[world]));
+        if !facts.is_empty() {
+            label += &format!("<br/>{}", lines(facts));
+        }
+        let mut look = format!("fillcolor=\"{}\"", if world == 0 { "#dceefb" } else { "white" });
+        if let Some(numbers) = model.removed_by.get(&world) {
+            let numbers: Vec<_> = numbers.iter().map(usize::to_string).collect();
+            label += &format!("<br/><i>removed by {}</i>", numbers.join(", "));
+            look = "fillcolor=\"#eeeeee\", fontcolor=\"#666666\", style=\"rounded,filled,dashed\"".into();
+        }
+        writeln!(out, "  w{world} [label=<{label}>, {look}];")?;
     }
     for (&(from, to), modalities) in &model.arrows {
         let mutual = from != to && model.arrows.get(&(to, from)) == Some(modalities);
         if !mutual || from < to {
             let (label, heads) = (escaped(&modalities.join(", ")), if mutual { "both" } else { "forward" });
-            writeln!(out, "  w{} -> w{} [label=<{label}>, dir={heads}];", from.0, to.0)?;
+            let is_removed = [from, to].iter().any(|end| model.removed_by.contains_key(&(end.0 as usize)));
+            let look =
+                if is_removed { ", color=\"#aaaaaa\", fontcolor=\"#888888\", style=dashed" } else { "" };
+            writeln!(out, "  w{} -> w{} [label=<{label}>, dir={heads}{look}];", from.0, to.0)?;
         }
     }
     Ok(())

@@ -1,5 +1,6 @@
 //! Tells a person why: `--explain`, as text or as a picture.
 
+mod closed;
 mod data;
 pub mod dot;
 mod model;
@@ -14,7 +15,7 @@ use mmlp_bridge::{bindings, counted};
 use mmlp_kernel::format::{Answer, Ending};
 
 use crate::evidence::Evidence;
-use model::Description;
+pub use model::Description;
 use proof::Sentence;
 
 /// The most characters shown of one formula or term.
@@ -45,7 +46,7 @@ fn title(evidence: &Evidence, answer: &Answer) -> String {
 }
 
 /// What is to be said besides the proofs and the model.
-fn summary(evidence: &Evidence) -> Option<String> {
+fn summary(evidence: &Evidence, closed: &Option<Description>) -> Option<String> {
     let (document, answers) = (&evidence.document, evidence.document.answers.len());
     match &document.ending {
         _ if !evidence.is_whole => Some(
@@ -55,6 +56,7 @@ fn summary(evidence: &Evidence) -> Option<String> {
             Some(format!("Left out: {}.", counted(answers - MOST_PROOFS, "further proof")))
         }
         _ if answers > 0 => None,
+        Ending::Countermodels(_) if closed.is_some() => None,
         Ending::Countermodels(models) if models.len() == 1 => {
             let always = if document.query.answer_variables.is_empty() { "" } else { " for all values" };
             Some(format!(
@@ -87,39 +89,69 @@ fn countermodel(evidence: &Evidence) -> Option<Description> {
 }
 
 impl Evidence {
-    /// The proofs are taken from `apart`, which is this evidence unless that is shared.
-    pub fn write_text(&self, apart: &Self, out: &mut dyn Write) -> io::Result<()> {
-        write_text(self, apart, out)
+    /// The proofs are taken from `apart`, which is this evidence unless that is shared. A closed model is
+    /// shown in place of a countermodel.
+    pub fn write_text(
+        &self,
+        apart: &Self,
+        closed: Option<Description>,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        write_text(self, apart, closed, out)
     }
 
-    pub fn write_dot(&self, apart: &Self, out: &mut dyn Write) -> io::Result<()> {
-        write_dot(self, apart, out)
+    pub fn write_dot(
+        &self,
+        apart: &Self,
+        closed: Option<Description>,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        write_dot(self, apart, closed, out)
     }
 
     /// The explanation of one answer, or else of the "no", as a JSON object.
-    pub fn write_outline(&self, answer: usize, out: &mut dyn Write) -> io::Result<()> {
+    pub fn write_outline(
+        &self,
+        answer: usize,
+        closed: Option<Description>,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
         let answer = self.document.answers.get(answer);
         let sentences = answer.map(|answer| proof::sentences(self, answer)).unwrap_or_default();
-        let summary = summary(self).filter(|_| answer.is_none() || !self.is_whole);
-        data::write(out, answer.map(|answer| title(self, answer)), &sentences, summary, countermodel(self))
+        let summary = summary(self, &closed).filter(|_| answer.is_none() || !self.is_whole);
+        data::write(
+            out,
+            answer.map(|answer| title(self, answer)),
+            &sentences,
+            summary,
+            closed.or_else(|| countermodel(self)),
+        )
     }
 }
 
-fn write_text(evidence: &Evidence, apart: &Evidence, out: &mut dyn Write) -> io::Result<()> {
+fn write_text(
+    evidence: &Evidence,
+    apart: &Evidence,
+    closed: Option<Description>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     for answer in apart.document.answers.iter().take(MOST_PROOFS) {
         writeln!(out, "{}:", title(apart, answer))?;
         write_sentences(out, &proof::sentences(apart, answer))?;
     }
-    summary(evidence).map_or(Ok(()), |summary| writeln!(out, "{summary}"))?;
-    let Some(description) = countermodel(evidence) else { return Ok(()) };
+    summary(evidence, &closed).map_or(Ok(()), |summary| writeln!(out, "{summary}"))?;
+    let Some(description) = closed.or_else(|| countermodel(evidence)) else { return Ok(()) };
+    description.heading.iter().try_for_each(|heading| writeln!(out, "{heading}:"))?;
     let mut successors = vec![BTreeMap::<_, Vec<_>>::new(); description.worlds.len()];
     for ((from, to), modalities) in &description.arrows {
         for modality in modalities {
-            successors[from.0 as usize].entry(modality).or_default().push(format!("w{}", to.0));
+            successors[from.0 as usize].entry(modality).or_default().push(&*description.names[to.0 as usize]);
         }
     }
-    for (world, (facts, successors)) in description.worlds.iter().zip(successors).enumerate() {
-        writeln!(out, "  w{world}: {}", if facts.is_empty() { "no facts".into() } else { facts.join(", ") })?;
+    for (world, (facts, successors)) in
+        description.names.iter().zip(description.worlds.iter().zip(successors))
+    {
+        writeln!(out, "  {world}: {}", if facts.is_empty() { "no facts".into() } else { facts.join(", ") })?;
         for (modality, worlds) in successors {
             writeln!(out, "      -{modality}-> {}", worlds.join(", "))?;
         }
@@ -140,10 +172,15 @@ fn write_sentences(out: &mut dyn Write, sentences: &[Sentence]) -> io::Result<()
     })
 }
 
-fn write_dot(evidence: &Evidence, apart: &Evidence, out: &mut dyn Write) -> io::Result<()> {
-    let description = countermodel(evidence);
+fn write_dot(
+    evidence: &Evidence,
+    apart: &Evidence,
+    closed: Option<Description>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let (summary, description) = (summary(evidence, &closed), closed.or_else(|| countermodel(evidence)));
     let remarks = description.iter().flat_map(|description| description.remarks.clone());
-    dot::open(out, &summary(evidence).into_iter().chain(remarks).collect::<Vec<_>>())?;
+    dot::open(out, &summary.into_iter().chain(remarks).collect::<Vec<_>>())?;
     for (number, answer) in apart.document.answers.iter().take(MOST_PROOFS).enumerate() {
         dot::proof(out, number, &title(apart, answer), &proof::sentences(apart, answer))?;
     }

@@ -11,10 +11,17 @@ use mmlp_syntax::print;
 use super::SHOWN;
 
 /// Of a larger model, only this much is shown.
-const MOST_WORLDS: u32 = 40;
-const MOST_ITEMS: usize = 24;
+pub const MOST_WORLDS: u32 = 40;
+pub const MOST_ITEMS: usize = 24;
 
+#[derive(Default)]
 pub struct Description {
+    /// Only a closed model has one.
+    pub heading: Option<String>,
+    /// What each world is called. The first is the root.
+    pub names: Vec<String>,
+    /// For a state of a closed model, the numbers of the announcements that remove it.
+    pub removed_by: BTreeMap<usize, Vec<usize>>,
     /// The true atoms of each world that is shown.
     pub worlds: Vec<Vec<String>>,
     /// The modalities along which one such world sees another.
@@ -81,10 +88,11 @@ pub fn describe(tables: &Tables, model: &Model) -> Description {
     if model.worlds > MOST_WORLDS {
         remarks.push(format!("{} more worlds are left out.", model.worlds - MOST_WORLDS));
     }
-    Description { worlds, arrows, remarks }
+    let names = (0..worlds.len()).map(|world| format!("w{world}")).collect();
+    Description { names, worlds, arrows, remarks, ..Description::default() }
 }
 
-fn further(count: usize) -> Option<String> {
+pub fn further(count: usize) -> Option<String> {
     (count > MOST_ITEMS).then(|| format!("... {} more", count - MOST_ITEMS))
 }
 

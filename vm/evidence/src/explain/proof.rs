@@ -183,6 +183,14 @@ impl Words<'_> {
         })
     }
 
+    /// Whether the line concludes a `|=`. The model is drawn, which says more than the questions behind it.
+    fn is_check(&self, line: &Line) -> bool {
+        let (tables, &Remark::Fact(fact, _)) = (&self.evidence.document.syntax, &line.remark) else {
+            return false;
+        };
+        matches!(*tables.formula(self.occurrence(fact).2), Formula::Atom(atom) if super::closed::check(tables, atom).is_some())
+    }
+
     /// A step for each question among a line's conditions.
     fn findings(&self, line: &Line) -> Vec<Sentence> {
         let (Remark::Fact(_, reasons) | Remark::Split(_, reasons) | Remark::Contradiction(reasons)) =
@@ -195,7 +203,7 @@ impl Words<'_> {
             let (text, notes) = (self.finding(id)?, vec!["asked at the root".into()]);
             Some(Sentence { depth: line.depth, kind: Kind::Step, text, notes, place: None })
         };
-        reasons.iter().filter_map(step).collect()
+        reasons.iter().filter(|_| !self.is_check(line)).filter_map(step).collect()
     }
 
     fn world(&self, world: World) -> String {
@@ -285,6 +293,9 @@ impl Words<'_> {
         notes.dedup();
         let (kind, text) = match line.remark {
             Remark::Goal(goal) => (Kind::Step, format!("{}suppose {}", self.place(goal), self.claim(goal))),
+            Remark::Fact(fact, _) if self.is_check(line) => {
+                (Kind::Step, format!("{}{}, as the model shows", self.place(fact), self.claim(fact)))
+            }
             Remark::Fact(fact, ref conditions) => (
                 Kind::Step,
                 format!("{}{}{}", self.place(fact), self.claim(fact), self.since(conditions, fact)),
