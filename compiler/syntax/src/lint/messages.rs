@@ -2,6 +2,7 @@
 
 use mmlp_runtime::name::Name;
 use mmlp_runtime::syntax::Syntax;
+use mmlp_runtime::term::Term;
 
 use super::usage::Predicate;
 use crate::diagnostic::{Diagnostic, clipped};
@@ -65,6 +66,24 @@ pub fn never_denied(syntax: &Syntax, predicate: Predicate) -> Diagnostic {
     .with_help(
         "what cannot be proved is not thereby false; write `\\+` for \"does not follow\", or state it with a head `not ...`",
     )
+}
+
+pub const DATES: &str = "write `date(2024, 6, 1)` or `'2024-06-01'`, and compare dates with `@<`";
+
+/// The warning for a term such as `2024-06-01`, whose spelling is no longer known.
+pub fn date(syntax: &Syntax, term: Term) -> Option<Diagnostic> {
+    let operands = |term| match term {
+        Term::Apply(name, &[left, right]) if syntax.text(name) == "-" => {
+            Some([left, right].map(|id| syntax.term(id)))
+        }
+        _ => None,
+    };
+    let [start, Term::Integer(day @ 1..=31)] = operands(term)? else { return None };
+    let [Term::Integer(year @ 1000..=9999), Term::Integer(month @ 1..=12)] = operands(start)? else {
+        return None;
+    };
+    let message = format!("`{year}-{month:02}-{day:02}` looks like a date, but it is two subtractions");
+    Some(Diagnostic::warning(message).with_help(DATES))
 }
 
 pub fn assumed_fact(syntax: &Syntax, predicate: Predicate) -> Diagnostic {

@@ -8,13 +8,14 @@ use std::collections::{BTreeSet, VecDeque};
 
 use mmlp_runtime::IdSet;
 use mmlp_runtime::budget::{Budget, Exhausted};
+use mmlp_runtime::formula::Formula;
 use mmlp_runtime::name::Name;
 use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::theory::{Query, Statement, Theory};
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
 use crate::notation::is_generated;
-pub(crate) use messages::nearest;
+pub(crate) use messages::{DATES, nearest};
 pub(crate) use prolog::{mentions, prolog_builtin_in};
 use usage::{Goal, Usage};
 pub(crate) use usage::{Predicate, heads, predicates};
@@ -83,7 +84,7 @@ pub(crate) fn lint_program(
             None => about(predicate, statement, Severity::Warning, &|| {
                 messages::never_stated(syntax, predicate, usage.stated.keys().copied())
             }),
-            Some(stated) if negated && !stated.denied => {
+            Some(stated) if negated && !stated.denied && !usage.constrained.contains(&predicate) => {
                 about(predicate, statement, Severity::Warning, &|| messages::never_denied(syntax, predicate));
             }
             Some(stated) => {
@@ -156,6 +157,16 @@ impl QueryLinter {
             } else if !refutable && reported.insert(predicate) {
                 warn(&|| messages::never_denied(syntax, predicate));
             }
+        }
+        let terms = syntax.subformulas(query.formula).flat_map(|(_, formula)| match formula {
+            Formula::Atom(atom) => vec![atom],
+            Formula::Builtin(_, left, right) => vec![left, right],
+            _ => Vec::new(),
+        });
+        if let Some(date) =
+            terms.flat_map(|term| syntax.subterms(term)).find_map(|term| messages::date(syntax, term))
+        {
+            warn(&|| date.clone());
         }
         self.warn_of_statements_outside(theory, syntax, &own, inside, &mut warn);
         warnings

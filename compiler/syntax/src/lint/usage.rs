@@ -106,6 +106,8 @@ pub struct Usage {
     pub bodies: Vec<Vec<Predicate>>,
     /// The atoms that a rule's body assumes, as in `(C -> T)`, each with its statement.
     pub assumed: Vec<(Predicate, usize)>,
+    /// Those in the body of a constraint, which denies them.
+    pub constrained: IdSet<Predicate>,
     /// Whether some stated modality has variables, and so may be any.
     states_any_modality: bool,
     reflexive: IdSet<Name>,
@@ -171,6 +173,9 @@ impl Usage {
                 Formula::Implies(condition, conclusion) if !context.either_way => {
                     // `not (A -> B)` is `A and not B`, with no change of sides.
                     let asked = context.asked == context.negated;
+                    if asked && syntax.formula(conclusion) == Formula::False {
+                        self.constrained.extend(predicates(syntax, condition));
+                    }
                     self.pending.push((conclusion, Context { in_rule: true, ..context }));
                     self.pending.push((
                         condition,

@@ -4,6 +4,7 @@ use super::fault::{Fault, Span};
 use super::lexer::{Flaw, Kind, Token};
 use super::tree::{Spelling, Term, TermShape};
 use crate::diagnostic::clipped;
+use crate::lint::DATES;
 use crate::source::{UNDECODABLE, stray_character};
 
 /// The message for a token that is wrong for a known reason.
@@ -179,9 +180,6 @@ pub fn for_date(term: &Term) -> Option<Fault> {
         |part: &Term, most| matches!(part.shape, TermShape::Integer(value) if (1..=most).contains(&value));
     let is_date = is(year, 9999) && year.span.range().len() == 4 && is(month, 12) && is(day, 31);
     let unspaced = year.span.end + 1 == month.span.start && month.span.end + 1 == day.span.start;
-    (is_date && unspaced).then(|| {
-        term.span
-            .fault("this looks like a date, but it is two subtractions")
-            .help("write `date(2024, 6, 1)` or `'2024-06-01'`, and compare dates with `@<`")
-    })
+    (is_date && unspaced)
+        .then(|| term.span.fault("this looks like a date, but it is two subtractions").help(DATES))
 }

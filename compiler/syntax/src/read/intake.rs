@@ -15,7 +15,7 @@ use super::library::Import;
 use super::lower::{Bindings, Lowerer, Overrides};
 use super::selection::Selection;
 use super::statements::{Collected, Destination};
-use super::tree::{Call, Directive};
+use super::tree::{Call, Directive, Operators};
 use super::workspace::Workspace;
 use crate::lint::Predicate;
 use crate::print::Piece;
@@ -180,10 +180,12 @@ impl Destination for Intake<'_> {
                     indicators.iter().map(|&(name, arity)| (syntax.intern(name), arity as u16)).collect();
                 self.gathered.tabled.extend(named);
             }
-            Directive::Operators { priority, kind, names } => {
-                for &name in names {
-                    workspace.operators.borrow_mut().declare(priority, kind, name);
-                    self.gathered.operators.push((priority, kind.into(), name.into()));
+            Directive::Operators(all) => {
+                for &Operators { priority, kind, names } in all {
+                    for &name in names {
+                        workspace.operators.borrow_mut().declare(priority, kind, name);
+                        self.gathered.operators.push((priority, kind.into(), name.into()));
+                    }
                 }
             }
             Directive::Parameters(_) if self.import.is_none() => {

@@ -168,7 +168,8 @@ impl<'a> Reading<'a> {
     fn select(&mut self, theory: &mut Theory) -> Result<(), ReadError> {
         let selections = std::mem::take(&mut self.gathered.selections);
         let Gathered { syntax, collected, .. } = &self.gathered;
-        let mut facts = Facts::gather(selections.iter().map(|found| &found.0), syntax, &collected.statements);
+        let mut facts =
+            Facts::gather(selections.iter().map(|found| found.0.goal), syntax, &collected.statements);
         theory.selecting = facts.predicates().map(|found| (found.name, found.arity as u16)).collect();
         for (selection, file) in selections {
             let (Gathered { syntax, dynamic, module, .. }, mut warnings) = (&mut self.gathered, Vec::new());
@@ -201,11 +202,11 @@ impl<'a> Reading<'a> {
         theory.files = self.files.iter().map(|file| file.0.clone()).collect();
 
         let mut diagnostics = std::mem::take(&mut self.diagnostics);
-        // Whatever a statement with an error states would be warned of as missing.
-        let is_whole = !diagnostics.has_errors();
-        if is_whole && theory.syntax.question_count() > 0 {
+        if !diagnostics.has_errors() && theory.syntax.question_count() > 0 {
             self.check_strata(&theory, &mut diagnostics)?;
         }
+        // Whatever a statement with an error states would be warned of as missing.
+        let is_whole = !diagnostics.has_errors();
         let mut report = |severity: Severity, build: &dyn Fn() -> Finding| {
             if is_whole || severity == Severity::Error {
                 diagnostics.push_with(severity, || {

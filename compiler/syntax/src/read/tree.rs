@@ -198,6 +198,14 @@ pub struct Selection<'a> {
     pub goals: Option<&'a Formula<'a>>,
 }
 
+/// The arguments of `op`.
+#[derive(Clone, Copy, Debug)]
+pub struct Operators<'a> {
+    pub priority: u16,
+    pub kind: &'a str,
+    pub names: &'a [&'a str],
+}
+
 /// An atom under boxes, outermost first.
 #[derive(Clone, Copy, Debug)]
 pub struct Pattern<'a> {
@@ -231,11 +239,7 @@ pub enum Directive<'a> {
     /// Predicates, with their arities, that may be stated later.
     Dynamic(&'a [(&'a str, usize)]),
     Table(&'a [(&'a str, usize)]),
-    Operators {
-        priority: u16,
-        kind: &'a str,
-        names: &'a [&'a str],
-    },
+    Operators(&'a [Operators<'a>]),
     /// A Prolog directive that changes nothing here.
     Harmless,
 }

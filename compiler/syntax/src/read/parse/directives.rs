@@ -8,7 +8,7 @@ use crate::notation::LOOSEST;
 use crate::read::advice;
 use crate::read::fault::{Span, Step};
 use crate::read::lexer::{Kind, unquote};
-use crate::read::tree::{Call, Directive, Pattern, Selection, Spelling, Table, Term, TermShape};
+use crate::read::tree::{Call, Directive, Operators, Pattern, Selection, Spelling, Table, Term, TermShape};
 
 impl<'a> Parser<'a> {
     pub(super) fn directive(&mut self) -> Step<Directive<'a>> {
@@ -28,11 +28,24 @@ impl<'a> Parser<'a> {
                 Directive::Select(Selection { logics: word == "logic", calls, goals })
             }
             "use" => Directive::Use(self.separated(Self::call)?.into_bump_slice()),
-            "use_module" | "ensure_loaded" => Directive::Use(self.arena.alloc([self.prolog_import(span)?])),
+            "use_module" | "ensure_loaded" => match self.prolog_import(span)? {
+                // What there is of these is built in.
+                Call { name: "apply" | "aggregate" | "dif" | "tabling", .. } => Directive::Harmless,
+                library => Directive::Use(self.arena.alloc([library])),
+            },
             "facts" => Directive::Facts(self.table()?),
             "dynamic" => Directive::Dynamic(self.indicators()?),
             "table" => Directive::Table(self.indicators()?),
-            "op" => self.operators()?,
+            "op" => {
+                let mut all = Vec::from_iter_in([self.operators()?], self.arena);
+                while self.take(',')? {
+                    if !self.take_word("op")? {
+                        return Err(self.unexpected("`op`").into());
+                    }
+                    all.push(self.operators()?);
+                }
+                Directive::Operators(all.into_bump_slice())
+            }
             "discontiguous" | "multifile" => self.indicators().map(|_| Directive::Harmless)?,
             "mode" | "module" | "style_check" | "set_prolog_flag" | "meta_predicate" => {
                 self.whole_term().map(|_| Directive::Harmless)?
@@ -89,7 +102,7 @@ impl<'a> Parser<'a> {
     }
 
     /// `(700, xfx, likes)`, or with a list of names.
-    fn operators(&mut self) -> Step<Directive<'a>> {
+    fn operators(&mut self) -> Step<Operators<'a>> {
         self.expect('(', "`(`")?;
         let arguments = self.separated(Self::argument)?;
         self.expect(')', "`,` or `)`")?;
@@ -109,7 +122,7 @@ impl<'a> Parser<'a> {
             let name = term.shape.name().filter(|name| !matches!(*name, "," | "|" | "[]" | "{}"));
             name.ok_or_else(|| misfit(term.span, "this cannot be an operator"))
         }))?;
-        Ok(Directive::Operators { priority, kind, names })
+        Ok(Operators { priority, kind, names })
     }
 
     /// What follows `:- facts`.

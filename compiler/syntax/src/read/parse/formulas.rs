@@ -178,10 +178,20 @@ impl<'a> Parser<'a> {
         })
     }
 
+    /// As in `{X} = T`, and unlike a block that is out of place.
+    fn braces_are_an_operand(&mut self) -> bool {
+        let start = self.mark();
+        let is_operand = self.operand().is_ok() && self.continues_term(self.token);
+        self.back_to(start);
+        is_operand
+    }
+
     fn atomic(&mut self) -> Step<Shape<'a>> {
-        match self.token.kind {
+        let first = self.token.kind;
+        match first {
             Kind::Name | Kind::Variable | Kind::Quoted | Kind::String | Kind::Integer(_) => {}
             Kind::Mark('(' | '[') | Kind::Symbol("-" | "+") => {}
+            Kind::Mark('{') if self.braces_are_an_operand() => {}
             Kind::Symbol(_) if self.continues_term(self.token) && self.token.is_applied(self.text) => {}
             _ if self.operator(self.token, Fixity::Prefix).is_some() => {}
             _ => return Err(self.unexpected("a formula").into()),

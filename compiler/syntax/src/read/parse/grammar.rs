@@ -46,8 +46,8 @@ impl<'a> Parser<'a> {
     pub(super) fn phrase(&mut self) -> Step<(usize, Shape<'a>)> {
         let body = self.grammar_body(Self::goal_argument)?;
         self.expect(',', "`,`")?;
-        let list = self.argument()?;
-        let (arity, rest) = if self.take(',')? { (3, self.argument()?) } else { (2, Term::nil(list.span)) };
+        let list = self.input()?;
+        let (arity, rest) = if self.take(',')? { (3, self.input()?) } else { (2, Term::nil(list.span)) };
         // The lists stay outside any condition in the body, so that their variables are never local.
         if matches!(body.shape, Shape::Atom(_)) {
             return Ok((arity, self.parsed(&body, list, rest)?.shape));
@@ -55,6 +55,13 @@ impl<'a> Parser<'a> {
         let (before, after) = (self.position(body.span), self.position(body.span));
         let parts = [self.same(before, list), self.parsed(&body, before, after)?, self.same(after, rest)];
         Ok((arity, Shape::And(self.arena.alloc(parts))))
+    }
+
+    /// An argument of `phrase`, where a string is a list of codes as it is in the rules.
+    fn input(&mut self) -> Step<Term<'a>> {
+        let list = self.argument()?;
+        let is_string = matches!(list.shape, TermShape::Apply(Spelling::String, ..));
+        if is_string { self.followed_by(&list, Term::nil(list.span)) } else { Ok(list) }
     }
 
     fn grammar_body(&mut self, read: fn(&mut Self) -> Step<Formula<'a>>) -> Step<Formula<'a>> {

@@ -143,9 +143,11 @@ impl<'a> Parser<'a> {
     /// A term that starts with a symbol: `-1`, `-X`, `+(1, 2)`, or `==>` by itself.
     fn symbolic(&mut self, room: Priority) -> Step<TermShape<'a>> {
         let (first, run) = (self.token, symbol_run(self.text, self.token.span.start));
+        let is_signs = run.bytes().all(|byte| matches!(byte, b'-' | b'+'))
+            && self.starts_term(token_at(self.text, first.span.start + run.len() as u32));
         let name = match first.kind {
             // In `--X` and `-+(1)` each sign is an operator.
-            Kind::Symbol(symbol) if run.bytes().all(|byte| matches!(byte, b'-' | b'+')) => symbol,
+            Kind::Symbol(symbol) if is_signs || run.is_empty() => symbol,
             _ if run.is_empty() => return Err(self.unexpected("a term").into()),
             _ => run,
         };
