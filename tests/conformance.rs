@@ -14,11 +14,15 @@ struct Case {
     id: String,
     source: String,
     query: String,
-    /// Each answer as the variables' names and values, in the order of the names.
-    expected: Vec<BTreeMap<String, String>>,
+    /// Each answer as the variables' names and values, in the order of the names. None if it must be refused.
+    expected: Option<Vec<BTreeMap<String, String>>>,
 }
 
-fn cases(file: &str) -> Vec<Case> {
+fn cases(file: &str) -> impl Iterator<Item = Case> {
+    all_cases(file).into_iter().filter(|case| case.expected.is_some())
+}
+
+fn all_cases(file: &str) -> Vec<Case> {
     let text = std::fs::read_to_string(root().join(format!("tests/conformance/{file}.jsonl"))).unwrap();
     let case = |line| {
         let mut row: serde_json::Value = serde_json::from_str(line).unwrap();
@@ -49,7 +53,7 @@ impl Case {
             let query = Query::new(format!("Values = [{}]", values.join(", "))).timeout(PATIENCE);
             empty.ask(&query).unwrap().next().unwrap().get("Values").unwrap()
         };
-        self.expected.iter().map(read).collect()
+        self.expected.iter().flatten().map(read).collect()
     }
 
     /// Takes answers until all the expected ones are there, or else to the end. Each must be correct and new.
@@ -100,7 +104,7 @@ fn every_case_is_decided(file: &str) {
 }
 
 fn the_machine_alone_finds_every_answer(file: &str) {
-    for case in cases(file).iter().filter(|case| !case.expected.is_empty()) {
+    for case in cases(file).filter(|case| !case.expected().is_empty()) {
         case.check(Query::new(&case.query).engine(Engine::Machine), false);
     }
 }
@@ -123,6 +127,17 @@ fn the_kernel_accepts_every_verdict(file: &str) {
     }
 }
 
+#[test]
+fn each_misuse_is_refused_with_its_place() {
+    let misuses: Vec<_> = all_cases("written").into_iter().filter(|case| case.expected.is_none()).collect();
+    assert!(!misuses.is_empty());
+    for Case { id, source, query, .. } in misuses {
+        let asked = Program::from_source(&source).and_then(|program| program.ask(&Query::new(query)));
+        let error = asked.err().unwrap_or_else(|| panic!("{id} was accepted")).to_string();
+        assert!(error.contains("-->") && error.contains("help:"), "{id}: {error}");
+    }
+}
+
 macro_rules! tests {
     ($($check:ident: $($file:ident),*;)*) => {
         $(mod $check {
@@ -132,7 +147,10 @@ macro_rules! tests {
 }
 
 tests! {
-    every_case_is_decided: answers, language, paths, propositional, quantifiers, traps;
-    the_machine_alone_finds_every_answer: answers, language, paths, propositional, quantifiers, traps;
-    the_kernel_accepts_every_verdict: answers, paths, propositional, quantifiers, traps;
+    every_case_is_decided: answers, language, paths, propositional, quantifiers, traps,
+        agents, defaults, machine, models, written;
+    the_machine_alone_finds_every_answer: answers, language, paths, propositional, quantifiers, traps,
+        agents, defaults, machine, models, written;
+    the_kernel_accepts_every_verdict: answers, paths, propositional, quantifiers, traps,
+        agents, defaults, machine, models, written;
 }

@@ -6,6 +6,7 @@ pub mod dynamic;
 pub mod families;
 pub mod horn;
 pub mod policies;
+pub mod puzzles;
 
 pub struct Workload {
     pub program: String,
