@@ -1,0 +1,3 @@
+import { bundle } from "./site.ts";
+
+await bundle();
