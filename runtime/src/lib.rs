@@ -29,7 +29,8 @@ pub mod theory;
 mod verify;
 
 /// Tables keyed by the project's own ids. Users' text is hashed with the standard hasher instead.
-pub type IdHasher = fxhash::FxBuildHasher;
+/// It gives 64 bits on WebAssembly too, since many tables keep only the high half.
+pub type IdHasher = std::hash::BuildHasherDefault<fxhash::FxHasher64>;
 pub type IdMap<K, V> = std::collections::HashMap<K, V, IdHasher>;
 pub type IdSet<K> = std::collections::HashSet<K, IdHasher>;
 
