@@ -1,1 +1,0 @@
-//! Modalities as terms.
