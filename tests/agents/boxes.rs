@@ -1,6 +1,6 @@
 //! What a program pays for the boxes that it stands under, and that the shortcuts change no answer.
 
-use mmlp_vm::{Outcome, Program};
+use mmlp_vm::{Outcome, Program, Query};
 
 use super::{check, found, lines, on_the_machine, statistics};
 use crate::support::search;
@@ -91,4 +91,13 @@ fn certificates_count_against_the_memory_bound() {
     let program = Program::from_source(&hearsay(200)).unwrap();
     let within = |bytes| search(&program, on_the_machine("box[p0] reads(U)").memory(bytes)).1;
     assert_eq!((within(2 << 20), within(100 << 20)), (Outcome::OutOfMemory, Outcome::Complete));
+}
+
+/// The root is its own `b`-successor only by way of the `a`-child that the query makes for each `b`-successor.
+#[test]
+fn a_world_that_passed_does_not_show_the_child_that_it_needed_to_pass() {
+    let program =
+        Program::from_source(":- logic KB(a). :- logic K4(b). :- axiom B(a, b), 4(a, a, a). box[b] p.")
+            .unwrap();
+    assert_eq!(search(&program, Query::new("diamond[b] box[a] p").threads(1)), (vec![], Outcome::Complete));
 }

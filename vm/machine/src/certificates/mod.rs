@@ -58,6 +58,8 @@ pub struct Certificates<'a> {
     /// The modality that last led from the root to a world with no condition, and that world's header.
     pub last_certified: (Name, Cell),
     pub lookups: u64,
+    /// How many proofs that a child exists have begun.
+    pub children_asked: usize,
     meter: Meter,
     /// The steps that the machine has been charged for.
     paid: u64,
@@ -87,6 +89,7 @@ impl<'a> Certificates<'a> {
             relating: IdMap::default(),
             last_certified: (Name::EVERYWHERE, Cell::ROOT),
             lookups: 0,
+            children_asked: 0,
             meter: budget.meter(),
             paid: 0,
             fault: None,

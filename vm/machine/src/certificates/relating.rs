@@ -17,13 +17,18 @@ impl Certificates<'_> {
         self.automata.recognisers.contains_key(&modality)
     }
 
+    /// Whether schemes name it, and its walks use no edges but its own.
+    pub fn stands_alone(&self, modality: Name) -> bool {
+        let recogniser = self.automata.recognisers.get(&modality);
+        matches!(recogniser, Some(Recogniser::Logic { included, .. }) if included.is_empty())
+    }
+
     /// The goals that show the existence of children which a walk of the modality may visit or end at.
     pub fn children_needed(&mut self, modality: Name, must_exist: bool) -> Result<Vec<Goal>, Exhausted> {
         let mut needed = Vec::new();
         for modality in if modality == ANY && !must_exist { self.looping() } else { [modality].into() }.iter()
         {
-            let alone = matches!(self.automata.recognisers.get(modality), Some(Recogniser::Logic { included, .. }) if included.is_empty());
-            if !(alone && self.labels.is_serial(*modality)) {
+            if !(self.stands_alone(*modality) && self.labels.is_serial(*modality)) {
                 let language = self.of(*modality);
                 let profile = self.profile(language);
                 let visited = profile.descents.iter().filter(|_| must_exist || profile.climbs);

@@ -79,10 +79,11 @@ impl Op for Context {
 }
 
 impl Machine<'_> {
-    /// Changes when the collector moves worlds, and when a table's task sets the branch's conditions aside.
+    /// Changes when the collector moves worlds, and when the branch's conditions may not be relied on: in a table's
+    /// task, and in the proof that a child exists, which may be there to meet one of them.
     #[inline(always)]
     fn epoch(&self) -> Cell {
-        Cell::number(self.collections as usize + self.tables.tasks_run)
+        Cell::number(self.collections as usize + self.tables.tasks_run + self.certificates.children_asked)
     }
 }
 

@@ -11,7 +11,7 @@ use crate::certificates::Language;
 use crate::code::{Position, fixed};
 use crate::state::Machine;
 use crate::steps::constraints::{Certificate, Constraint};
-use crate::store::{Cell, Level, UNDECIDED};
+use crate::store::{Cell, Level, UNDECIDED, Unplaced};
 
 impl Machine<'_> {
     /// Burns fuel for the work of the certificates. False if the run has stopped, which makes their word void.
@@ -80,6 +80,16 @@ impl Machine<'_> {
     }
 
     pub(super) fn certify_named(&mut self, modality: Name, source: Cell, target: Cell) -> Position {
+        // Every edge on the way from the root must then be its own, which needs no language and no cases.
+        while source == Cell::ROOT
+            && self.store.shapes.labels.is_some()
+            && let Err(Unplaced::Label(world, _)) = self.store.place(target)
+            && self.certificates.stands_alone(modality)
+        {
+            if !self.store.label(world).is_some_and(|label| self.give_label(label, modality)) {
+                return fixed::FAIL;
+            }
+        }
         if let Some(holds) =
             (source == Cell::ROOT).then(|| self.verdict_from_root(modality, target)).flatten()
         {

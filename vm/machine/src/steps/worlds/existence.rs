@@ -114,6 +114,7 @@ impl Machine<'_> {
                 );
             }
         }
+        self.certificates.children_asked += 1;
         self.store.set_special(Special::Path, path);
         self.store.set_special(Special::Lemmas, Cell::NIL);
         let (along, argument) = if label.is_some() { (ANY, world) } else { (modality, name) };
