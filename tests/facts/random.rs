@@ -88,10 +88,7 @@ impl Family {
                 }
             }
         }
-        assert!(
-            verdicts.iter().all(|&count| count >= 5),
-            "the draw should give both verdicts: {verdicts:?}"
-        );
+        assert!(verdicts.iter().all(|&count| count >= 5), "the draw should give both verdicts: {verdicts:?}");
     }
 }
 

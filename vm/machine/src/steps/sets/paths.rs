@@ -2,7 +2,7 @@
 //! of a path have the same least model. Each function gives None where that may not be so.
 
 use mmlp_runtime::IdMap;
-use mmlp_runtime::clause::{Clause, Pattern, PatternId, Symbol};
+use mmlp_runtime::clause::{Access, Clause, Pattern, PatternId, Symbol};
 use mmlp_runtime::modality::ANY;
 use mmlp_runtime::name::Name;
 
@@ -40,14 +40,33 @@ impl Machine<'_> {
         if modality == Name::EVERYWHERE || !self.certificates.is_named_by_schemes(modality) {
             return Some(modality == Name::EVERYWHERE || path == [modality]);
         }
-        let (shapes, certificates) = (&mut self.store.shapes, &mut self.certificates);
-        let shape = path.iter().fold(Shape::ROOT, |parent, &step| {
+        let shape = self.shape_along(path);
+        let verdict = self.certificates.leads_from_root(modality, shape, &self.store.shapes);
+        verdict.filter(|_| self.pay())
+    }
+
+    /// The same for boxes inside one another, the innermost first.
+    fn boxes_lead_along(&mut self, boxes: &[Access], path: &[Name]) -> Option<bool> {
+        if boxes.last()?.source != PatternId::ROOT || boxes.iter().any(|access| access.label.is_some()) {
+            return None;
+        }
+        let modalities: Vec<_> = boxes.iter().rev().map(|access| access.modality).collect();
+        if let [only] = modalities[..]
+            && only != ANY
+        {
+            return self.leads_along(only, path);
+        }
+        let (route, shape) = (self.route(&modalities), self.shape_along(path));
+        self.verdict_at(route, shape).filter(|_| self.store.fault.is_none())
+    }
+
+    fn shape_along(&mut self, path: &[Name]) -> Shape {
+        let (shapes, certificates) = (&mut self.store.shapes, &self.certificates);
+        path.iter().fold(Shape::ROOT, |parent, &step| {
             let is_plain =
                 shapes.labels.is_none() || step == Name::EVERYWHERE || certificates.is_named_by_schemes(step);
             shapes.child(parent, if is_plain { step } else { ANY })
-        });
-        let verdict = certificates.leads_from_root(modality, shape, shapes);
-        verdict.filter(|_| self.pay())
+        })
     }
 
     fn written_child(&mut self, origin: Origin, world: PatternId) -> Option<Child> {
@@ -89,13 +108,17 @@ impl Machine<'_> {
             }
             (world, depth, is_plain) = (child.parent, depth - 1, is_plain && child.is_any);
         }
-        for access in &clause.accesses {
-            let holds = match depths.get(&access.target) {
-                Some(_) if !access.certify => Some(true),
-                Some(&depth) if access.source == PatternId::ROOT && access.modality != ANY => {
-                    self.leads_along(access.modality, &path[..depth])
-                }
-                _ => None,
+        let are_nested = |inner: &Access, outer: &Access| {
+            inner.certify
+                && outer.certify
+                && inner.source == outer.target
+                && !depths.contains_key(&outer.target)
+        };
+        for boxes in clause.accesses.chunk_by(are_nested) {
+            let holds = match depths.get(&boxes[0].target) {
+                Some(_) if !boxes[0].certify => Some(true),
+                Some(&depth) => self.boxes_lead_along(boxes, &path[..depth]),
+                None => None,
             };
             if holds == Some(false) {
                 return holds;

@@ -34,17 +34,21 @@ impl Machine<'_> {
 
     /// Whether the route leads to the world. None unless the world's shape settles it.
     pub fn verdict_by_shape(&mut self, route: Route, world: Cell) -> Option<bool> {
+        if matches!(route, Route::Unknown) {
+            return None;
+        }
+        let shape = self.shape_for_alternatives(world)?;
+        self.verdict_at(route, shape)
+    }
+
+    /// The same for all the worlds of a shape.
+    pub fn verdict_at(&mut self, route: Route, shape: Shape) -> Option<bool> {
+        let (certificates, shapes) = (&mut self.certificates, &self.store.shapes);
         let verdict = match route {
             Route::Everywhere => Some(true),
+            Route::Along(language) => certificates.verdict_from_root(language, shape, shapes),
+            Route::AnyModality => certificates.any_leads_from_root(shape, shapes),
             Route::Unknown => None,
-            Route::Along(language) => {
-                let shape = self.shape_for_alternatives(world)?;
-                self.certificates.verdict_from_root(language, shape, &self.store.shapes)
-            }
-            Route::AnyModality => {
-                let shape = self.shape_for_alternatives(world)?;
-                self.certificates.any_leads_from_root(shape, &self.store.shapes)
-            }
         };
         if self.pay() { verdict } else { Some(false) }
     }
