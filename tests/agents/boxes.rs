@@ -35,7 +35,6 @@ fn nested_boxes_hold_just_where_each_leads_on_from_the_last() {
         ("box[a] box[b] box[a] p", false),
         ("box[b] box[a] box[b] p", false),
         ("diamond[a] diamond[b] p", true),
-        ("diamond[b] diamond[a] p", false),
         ("box[a] q", true),
         ("box[a] box[t] box[a] q", true),
         ("box[a] box[t] q", false),

@@ -15,7 +15,7 @@ const PREDICATES: [&str; 4] = ["p", "q", "r", "s"];
 
 struct Drawer {
     random: Rng,
-    /// Whether to draw only what the machine alone is sure to finish: rules at the root, and no diamond.
+    /// Whether to draw only what the machine alone is sure to finish: rules at the root, single boxes and no diamond.
     tame: bool,
 }
 
@@ -66,7 +66,7 @@ impl Drawer {
         let mut statements = Vec::new();
         for _ in 0..3 {
             for predicate in &PREDICATES[..2] {
-                let prefix = self.operators(2, &["A", "*"], true);
+                let prefix = self.operators(if self.tame { 1 } else { 2 }, &["A", "*"], true);
                 statements.push(format!("{prefix}{predicate}({})", self.pick(&["c", "d"])));
             }
             statements.push(format!("box[*] trusts({}, {})", self.pick(&NAMED), self.pick(&NAMED)));

@@ -1,12 +1,14 @@
 //! The ops with which a clause under boxes tests its goal's world.
 
+use mmlp_runtime::name::Name;
+
 use super::calls::Span;
 use super::{Op, Run, next_if};
+use crate::certificates::Language;
 use crate::code::Position;
 use crate::state::Machine;
 use crate::steps::worlds::Route;
 use crate::store::{Address, Cell, Kind};
-use mmlp_runtime::name::Name;
 
 /// Stands for a run of instructions that test one world and leave no value behind. A world passes at once if its
 /// shape is known to, or if it has passed here before on this branch.
@@ -87,11 +89,19 @@ impl Machine<'_> {
     }
 }
 
+/// What a certificate query asks for.
+#[derive(Clone, Copy)]
+pub enum Walks {
+    Of(Name),
+    /// Those of several modalities in turn.
+    In(Language),
+}
+
 /// The certificate query where worlds carry labels. It may leave a choice among a label's cases, so it saves the
 /// registers in use as a call does, and the next op takes them back.
 #[derive(Clone, Copy)]
 pub struct CertifyByCases {
-    pub modality: Name,
+    pub walks: Walks,
     pub ends: [Address; 2],
     pub saved: Span,
 }
@@ -104,6 +114,9 @@ impl Op for CertifyByCases {
         machine.continuation = machine.store.build(Cell::header(Kind::Frame, next, frame.len()), &frame);
         machine.charge(2);
         let [source, target] = self.ends.map(|end| memory.load(end));
-        machine.certify_modality(self.modality, source, target)
+        match self.walks {
+            Walks::Of(modality) => machine.certify_modality(modality, source, target),
+            Walks::In(language) => machine.certify_by_cases(machine.certificate(language, source, target)),
+        }
     }
 }

@@ -5,9 +5,9 @@ use mmlp_runtime::instruction::{Input, Instruction, Label, Register, Usage};
 use mmlp_runtime::name::Name;
 
 use super::sharing::{is_read, visit_registers};
-use crate::code::{Native, Part, Place, Position, Unshared, fixed};
+use crate::code::{Native, Part, Place, Position, Unshared};
 use crate::interpreter::calls::{Jump, WideResume};
-use crate::interpreter::context::{CertifyByCases, Context};
+use crate::interpreter::context::{CertifyByCases, Context, Walks};
 use crate::interpreter::{Op, Threaded};
 use crate::state::Machine;
 use crate::steps::worlds::Route;
@@ -89,21 +89,29 @@ fn registers_in_use(code: &[Instruction]) -> Option<Vec<Address>> {
     None
 }
 
-/// Links a test's own instructions when a world first needs them, and becomes a jump to them.
+/// Links a test in full when a world first needs it, and becomes a jump to that code.
 #[derive(Clone, Copy)]
-struct Instructions {
+struct FullTest {
     start: Place,
     length: usize,
+    route: Route,
+    world: Register,
     next: Position,
 }
 
-impl Op for Instructions {
+impl Op for FullTest {
     fn slowly(self, machine: &mut Machine, after: Position) -> Position {
         let (part, linked) = (machine.part(self.start), machine.here());
-        for label in (self.start.label.0..).map(Label).take(self.length) {
-            let instruction = &part.procedure.code[label.0 as usize];
-            if !machine.is_needless(instruction) {
-                machine.link_instruction(&part, Place { label, ..self.start }, instruction);
+        let (test, rest) = part.procedure.code[self.start.label.0 as usize..].split_at(self.length);
+        if let (Route::Along(language), [_, _, ..], Some(saved)) = (self.route, test, registers_in_use(rest))
+        {
+            let root = machine.store.constant(Cell::ROOT);
+            machine.link_cases(Walks::In(language), [root, self.world.0], &saved);
+        } else {
+            for (label, instruction) in (self.start.label.0..).map(Label).zip(test) {
+                if !machine.is_needless(instruction) {
+                    machine.link_instruction(&part, Place { label, ..self.start }, instruction);
+                }
             }
         }
         machine.emit(Jump(self.next));
@@ -134,30 +142,28 @@ impl Machine<'_> {
         Some(Place { label: Label(place.label.0 + test.len() as u32), unshared, ..place })
     }
 
+    /// The full test lies apart, so that a world which passes runs straight on.
     fn link_test(&mut self, place: Place, length: usize, route: Route, world: Register) {
-        let Some(notes) = self.store.allocate_static(Context::WORDS) else { return };
+        let words = Context::WORDS + Threaded::<FullTest>::WORDS as usize;
+        let Some(notes) = self.store.allocate_static(words) else { return };
         (0..Context::WORDS).for_each(|offset| self.store.memory.set_at(notes, offset, Cell::NIL));
-        let next = self.here() + Threaded::<Context>::WORDS;
-        let test =
-            self.stub(Instructions { start: Place { unshared: Unshared::default(), ..place }, length, next });
+        let (test, next) = (notes + Context::WORDS as Address, self.here() + Threaded::<Context>::WORDS);
+        let start = Place { unshared: Unshared::default(), ..place };
+        self.store.memory.write_code(test, &[Threaded::new(FullTest { start, length, route, world, next })]);
         self.emit(Context { route, world: world.0, notes, test });
     }
 
-    /// Puts an op apart from the code being linked.
-    fn stub(&mut self, instructions: Instructions) -> Position {
-        let position = self.store.allocate_static(Threaded::<Instructions>::WORDS as usize);
-        let write =
-            |&position: &Position| self.store.memory.write_code(position, &[Threaded::new(instructions)]);
-        position.inspect(write).unwrap_or(fixed::FAIL)
+    fn link_cases(&mut self, walks: Walks, ends: [Address; 2], saved: &[Address]) {
+        let saved = self.span(saved);
+        self.emit(CertifyByCases { walks, ends, saved });
+        self.emit(WideResume(saved));
     }
 
     pub(super) fn link_certificate(&mut self, part: &Part, place: Place, modality: Name, ends: [Input; 2]) {
         let ends @ [source, target] = ends.map(|end| self.operand(part, end));
         let rest = &part.procedure.code[place.label.0 as usize + 1..];
-        if let Some(registers) = self.plan.labels.terms().and_then(|_| registers_in_use(rest)) {
-            let saved = self.span(&registers);
-            self.emit(CertifyByCases { modality, ends, saved });
-            self.emit(WideResume(saved));
+        if let Some(saved) = self.plan.labels.terms().and_then(|_| registers_in_use(rest)) {
+            self.link_cases(Walks::Of(modality), ends, &saved);
         } else if let Some(language) = self.language_to_certify(modality) {
             self.emit(Native::Certify { language, source, target });
         }

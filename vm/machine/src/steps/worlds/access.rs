@@ -36,7 +36,7 @@ impl Machine<'_> {
         !self.pay() || self.certificates.profile(language).needs_children
     }
 
-    pub(super) fn certificate(&self, language: Language, source: Cell, target: Cell) -> Certificate {
+    pub fn certificate(&self, language: Language, source: Cell, target: Cell) -> Certificate {
         Certificate { language, ends: self.ends(source, target), detours: Cell::NIL }
     }
 

@@ -76,7 +76,7 @@ impl Machine<'_> {
     }
 
     /// Posts the certificate, with a case for each label that it depends on now. Only a goal's last step may.
-    pub(super) fn certify_by_cases(&mut self, certificate: Certificate) -> Position {
+    pub fn certify_by_cases(&mut self, certificate: Certificate) -> Position {
         self.try_cases(certificate, false, 0)
     }
 
