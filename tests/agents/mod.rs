@@ -96,7 +96,7 @@ fn modalities_come_from_tables_and_from_added_facts() {
     let table = "issuer,user\nhr,ann\no'neil,bo\n1000000000000,cy\nstranger,di\n*,ed\n";
     let program = Loader::new().file("claims.csv", table).source(source).unwrap();
     assert_eq!(found(&program, "may(U)"), ["U = ann", "U = bo", "U = cy"]);
-    assert_eq!(found(&program, "box[I] grants(ed)"), ["I = '*'"]);
+    assert_eq!(found(&program, "box[I] grants(ed)"), ["I = *"]);
 
     let grants = |issuer: &str, user: &str| Facts::new("box[I] grants(U)").row([issuer, user]);
     let program = program.with_facts(&grants("newcomer", "flo")).unwrap();
