@@ -19,6 +19,8 @@ const FUEL_PER_STATEMENT: u64 = 256;
 const FUEL_PER_TURN: u64 = 1 << 15;
 /// What the tabled rival may take before the first strategy's own appetite counts.
 const RIVAL_BYTES: usize = 16 << 20;
+/// The tabled rival has a larger share of this first fuel, in which it can show what tables save.
+const TRIAL: u64 = 1 << 17;
 const FIRST: Strategy = Strategy::complete(Recursion::DepthFirst, 256);
 
 struct Runner<'a> {
@@ -35,6 +37,8 @@ struct Runner<'a> {
 #[derive(Default)]
 struct Stage {
     spent: u64,
+    /// The part of it that the tabled rival burnt.
+    tabled: u64,
     has_tabled_rival: bool,
     has_complete_rival: bool,
     /// What the definite strategies have met.
@@ -256,6 +260,7 @@ impl<'a> Schedule<'a> {
         }
         let (spent, stage) = (machine.spent - start, &mut self.stage);
         stage.spent += spent;
+        stage.tabled += if runner.strategy.recursion == Recursion::Tabled { spent } else { 0 };
         (stage.assumed, stage.lost) =
             (stage.assumed || machine.search.assumed, stage.lost || machine.search.lost);
         if machine.sets.start.is_some() && !machine.search.assumed {
@@ -270,6 +275,7 @@ impl<'a> Schedule<'a> {
         runner.bytes = machine.bytes();
         let weight = match runner.strategy.weight {
             _ if runner.saves_work() && !stage.has_complete_rival => 4 * FIRST.weight,
+            _ if runner.strategy.recursion == Recursion::Tabled && stage.tabled < TRIAL => FIRST.weight / 8,
             weight if loops => weight.min(4),
             weight => weight,
         };

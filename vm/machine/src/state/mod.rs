@@ -7,6 +7,7 @@ pub mod ledger;
 pub mod questions;
 pub mod row_index;
 pub mod rules;
+mod savings;
 pub mod search;
 pub mod sets;
 pub mod tables;

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use super::blocks::{BlockId, Blocks};
+use super::savings::Savings;
 use crate::plan::ProcedureId;
 use crate::store::{Cell, Frozen};
 
@@ -10,8 +11,6 @@ pub type TableId = u32;
 
 /// Added to the owner of an answer that ends with a lemma, which is then a condition of any proof that uses it.
 pub const CONDITIONAL: u32 = 1 << 31;
-/// A call costs about this many times more with a table than without.
-const TABLING_COST: f32 = 256.0;
 
 pub struct Table {
     pub procedure: ProcedureId,
@@ -22,8 +21,6 @@ pub struct Table {
     pub answers: Vec<BlockId>,
     pub consumers: Vec<u32>,
     pub complete: bool,
-    /// About how many calls it would have taken so far without tables.
-    pub work: f32,
 }
 
 /// A continuation that waits for a table's answers.
@@ -74,8 +71,7 @@ pub struct Tables {
     /// The table whose caller runs the agenda, and the one that the current task works for.
     pub driven: Option<TableId>,
     pub owner: Option<TableId>,
-    pub calls_made: u64,
-    pub most_work: f32,
+    pub savings: Savings,
     /// The last terms frozen, and their variables.
     pub frozen: Frozen,
     pub variables: Vec<Cell>,
@@ -90,16 +86,9 @@ impl Tables {
         self.agenda.is_empty() && self.deferred.is_empty()
     }
 
-    pub fn saves_work(&self) -> bool {
-        self.most_work > TABLING_COST * self.calls_made as f32
-    }
-
-    pub fn charge_owner(&mut self, work: f32) {
-        if let Some(owner) = self.owner.filter(|_| self.in_task) {
-            let total = &mut self.tables[owner as usize].work;
-            *total = (*total + work).min(f32::MAX);
-            self.most_work = self.most_work.max(*total);
-        }
+    /// The table that a call made now is made for.
+    pub fn caller(&self) -> Option<TableId> {
+        self.owner.filter(|_| self.in_task)
     }
 
     pub fn bytes(&self) -> usize {
@@ -108,6 +97,6 @@ impl Tables {
         let queued =
             self.agenda.capacity() + self.deferred.capacity() + self.consumers.len() + self.handling.len();
         // Arrays that grow side by side leave holes, which the allocator keeps.
-        (blocks + self.tables.len() * (size_of::<Table>() + 64) + queued * 16) * 3 / 2
+        (blocks + self.tables.len() * (size_of::<Table>() + 80) + queued * 16) * 3 / 2
     }
 }

@@ -97,3 +97,19 @@ fn sets_leave_an_error_in_arithmetic_to_the_order_of_the_goals() {
     let ending = case.with_plan(Options::STORED, |plan| schedule::run(plan, &board)).0;
     assert_eq!(ending, Ending::Error("division by zero in 1 // 0".into()));
 }
+
+#[test]
+fn recursion_that_needs_tables_gets_them_without_a_directive() {
+    let grid = "paths(0, _, 1). paths(R, 0, 1) :- R > 0.
+        paths(R, C, N) :- R > 0, C > 0, Up is R - 1, Left is C - 1, paths(Up, C, A), paths(R, Left, B), N is (A + B) mod 7.";
+    let cycles = graph(40)
+        + "far(X, Y, 1) :- link(X, Y). far(X, Y, D) :- link(X, Z), far(Z, Y, C), D is C + 1, D < 4.";
+    for (program, directive, query) in [
+        (grid, ":- table paths/3.", "paths(60, 60, N)"),
+        (&cycles, ":- table far/3.", "far(0, 1, 1), far(0, 1, D), D > 2, D < 4"),
+    ] {
+        let [with, without] =
+            [directive, ""].map(|directive| statistics(&format!("{directive} {program}"), query, 1).steps);
+        assert!(without < 5 * with + 1_000_000, "{query}: {without} steps against {with}");
+    }
+}

@@ -160,6 +160,6 @@ impl<'a> Machine<'a> {
     pub fn saves_work(&self) -> bool {
         self.strategy.recursion == Recursion::Tabled
             && self.plan.effects.has(Effects::RECURS_FREELY)
-            && (self.tables.saves_work() || self.sets.start.is_some())
+            && (self.tables.savings.are_large() || self.sets.start.is_some())
     }
 }

@@ -55,7 +55,6 @@ impl Machine<'_> {
                     answers: vec![],
                     consumers: vec![],
                     complete: false,
-                    work: 1.0,
                 });
                 tables
                     .handling
@@ -65,11 +64,12 @@ impl Machine<'_> {
                 table
             }
         };
-        self.tables.calls_made += 1;
-        let Table { ref answers, complete, work, .. } = self.tables.tables[table as usize];
+        let caller = self.tables.caller();
+        self.tables.savings.note_call(caller, table);
+        let Table { ref answers, complete, .. } = self.tables.tables[table as usize];
         if complete {
             let count = answers.len() as u32;
-            self.tables.charge_owner(work);
+            self.tables.savings.add_work(caller, self.tables.savings.work(table));
             self.return_answers(table, variables, 0..count)
         } else if self.tables.in_task {
             self.await_answers(table, variables)

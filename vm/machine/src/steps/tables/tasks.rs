@@ -81,10 +81,10 @@ impl Machine<'_> {
                     (consumer.table, self.tables.tables[consumer.table as usize].answers.len() as u32);
                 let range = std::mem::replace(&mut consumer.taken, count)..count;
                 consumer.scheduled = false;
-                let (state, work) = (consumer.state, self.tables.tables[table as usize].work);
+                let (state, work) = (consumer.state, self.tables.savings.work(table));
                 let earlier = std::mem::replace(&mut consumer.charged, work);
                 self.tables.owner = consumer.owner;
-                self.tables.charge_owner(work - earlier);
+                self.tables.savings.add_work(self.tables.owner, work - earlier);
                 let cells = self.tables.states.get(state);
                 let start = self.store.thaw(cells)?;
                 self.charge(8 + cells.len() as i64);
