@@ -1,5 +1,6 @@
 //! One machine's state, and the helpers that its steps share. No file in this folder but this one names `Machine`.
 
+mod agenda;
 pub mod blocks;
 pub mod builtins;
 pub mod choices;

@@ -8,6 +8,8 @@ const NEAREST_CALLERS: usize = 16;
 struct Callee {
     /// The table that made the first call.
     caller: Option<u32>,
+    /// Whether depth-first search has a table for it too, so that this one saves nothing.
+    is_tabled_anyway: bool,
     /// How often it would have been called, and how many calls it would have made each time.
     entries: f32,
     work: f32,
@@ -27,10 +29,12 @@ pub struct Savings {
 
 impl Savings {
     /// A new table's number is the next one.
-    pub fn note_call(&mut self, caller: Option<u32>, table: u32) {
+    pub fn note_call(&mut self, caller: Option<u32>, table: u32, is_tabled_anyway: bool) {
         self.calls += 1.0;
         if table as usize == self.callees.len() {
-            self.callees.push(Callee { caller, entries: 0.0, work: 1.0 });
+            self.callees.push(Callee { caller, is_tabled_anyway, entries: 0.0, work: 1.0 });
+        } else if is_tabled_anyway {
+            return;
         } else {
             let callers = std::iter::successors(caller, |&caller| self.callees[caller as usize].caller);
             self.loops = self.loops || callers.take(NEAREST_CALLERS).any(|caller| caller == table);
@@ -42,7 +46,8 @@ impl Savings {
     }
 
     pub fn work(&self, table: u32) -> f32 {
-        self.callees[table as usize].work
+        let callee = &self.callees[table as usize];
+        if callee.is_tabled_anyway { 1.0 } else { callee.work }
     }
 
     pub fn add_work(&mut self, caller: Option<u32>, work: f32) {

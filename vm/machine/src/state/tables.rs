@@ -2,9 +2,10 @@
 
 use std::collections::VecDeque;
 
+use super::agenda::Agenda;
 use super::blocks::{BlockId, Blocks};
 use super::savings::Savings;
-use crate::plan::ProcedureId;
+use crate::plan::{Plan, ProcedureId};
 use crate::store::{Cell, Frozen};
 
 pub type TableId = u32;
@@ -63,7 +64,7 @@ pub struct Tables {
     /// The states of consumers and forwarded calls.
     pub states: Blocks,
     pub consumers: Vec<Consumer>,
-    pub agenda: VecDeque<Task>,
+    pub agenda: Agenda<Task>,
     /// Answers whose data a table already has, in another world. They can be endless, so they wait.
     pub deferred: VecDeque<(TableId, BlockId)>,
     pub tasks_run: usize,
@@ -91,12 +92,20 @@ impl Tables {
         self.owner.filter(|_| self.in_task)
     }
 
+    /// Its work counts towards the procedure whose clause it goes on with.
+    pub fn schedule_consumer(&mut self, number: u32) {
+        let consumer = &mut self.consumers[number as usize];
+        if !std::mem::replace(&mut consumer.scheduled, true) {
+            let owner = consumer.owner.map_or(Plan::START, |owner| self.tables[owner as usize].procedure);
+            self.agenda.push(owner, Task::Consume(number));
+        }
+    }
+
     pub fn bytes(&self) -> usize {
         let blocks: usize =
             [&self.calls, &self.answers, &self.data, &self.states].iter().map(|blocks| blocks.bytes()).sum();
-        let queued =
-            self.agenda.capacity() + self.deferred.capacity() + self.consumers.len() + self.handling.len();
+        let queued = self.deferred.capacity() + self.consumers.len() + self.handling.len();
         // Arrays that grow side by side leave holes, which the allocator keeps.
-        (blocks + self.tables.len() * (size_of::<Table>() + 80) + queued * 16) * 3 / 2
+        (blocks + self.tables.len() * (size_of::<Table>() + 80) + queued * 16 + self.agenda.bytes()) * 3 / 2
     }
 }

@@ -3,17 +3,14 @@
 use crate::code::{Position, fixed};
 use crate::state::Machine;
 use crate::state::blocks::BlockId;
-use crate::state::tables::{CONDITIONAL, TableId, Tables, Task};
+use crate::state::tables::{CONDITIONAL, TableId, Tables};
 use crate::store::{Cell, Permissions, Special};
 
 impl Tables {
     pub(super) fn admit(&mut self, table: TableId, answer: BlockId) {
-        let table = &mut self.tables[table as usize];
-        table.answers.push(answer);
-        for &number in &table.consumers {
-            if !std::mem::replace(&mut self.consumers[number as usize].scheduled, true) {
-                self.agenda.push_back(Task::Consume(number));
-            }
+        self.tables[table as usize].answers.push(answer);
+        for rank in 0..self.tables[table as usize].consumers.len() {
+            self.schedule_consumer(self.tables[table as usize].consumers[rank]);
         }
     }
 }

@@ -60,12 +60,12 @@ impl Machine<'_> {
                     .handling
                     .resize(tables.handling.len().max(call.0 as usize + 1), Handling::Table(table));
                 tables.handling[call.0 as usize] = Handling::Table(table);
-                tables.agenda.push_back(Task::Generate(table));
+                tables.agenda.push(procedure, Task::Generate(table));
                 table
             }
         };
         let caller = self.tables.caller();
-        self.tables.savings.note_call(caller, table);
+        self.tables.savings.note_call(caller, table, self.plan.procedure(procedure).needs_table);
         let Table { ref answers, complete, .. } = self.tables.tables[table as usize];
         if complete {
             let count = answers.len() as u32;
@@ -109,7 +109,7 @@ impl Machine<'_> {
         }
         let (Ok(state) | Err(state)) = tables.states.insert(owner, &tables.frozen.0);
         tables.handling.push(Handling::Forwarded(state));
-        tables.agenda.push_back(Task::Forward(owner, procedure, state));
+        tables.agenda.push(procedure, Task::Forward(owner, procedure, state));
         true
     }
 
@@ -120,17 +120,18 @@ impl Machine<'_> {
             let tables = &mut self.tables;
             let (state, number) =
                 (tables.states.push(table, &tables.frozen.0), tables.consumers.len() as u32);
-            let scheduled = !tables.tables[table as usize].answers.is_empty();
             tables.consumers.push(Consumer {
                 table,
                 state,
                 taken: 0,
-                scheduled,
+                scheduled: false,
                 owner: tables.owner,
                 charged: 0.0,
             });
             tables.tables[table as usize].consumers.push(number);
-            tables.agenda.extend(scheduled.then_some(Task::Consume(number)));
+            if !tables.tables[table as usize].answers.is_empty() {
+                tables.schedule_consumer(number);
+            }
         }
         fixed::FAIL
     }

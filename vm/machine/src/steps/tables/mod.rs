@@ -1,4 +1,4 @@
-//! Tabling. Each variant of a call is solved once, by tasks taken first in, first out.
+//! Tabling. Each variant of a call is solved once, by tasks from a fair agenda.
 //!
 //! A call outside any task drives the agenda until its next answer appears, so answers stream. A call inside
 //! a task leaves its continuation with the table and fails. When the agenda is empty, every table is complete.

@@ -11,16 +11,16 @@ use crate::store::{Address, Cell, Permissions, Special};
 const TASKS_PER_DEFERRED: usize = 32;
 
 impl Tables {
-    fn next_task(&mut self) -> Option<Task> {
+    fn next_task(&mut self, burnt: u64) -> Option<Task> {
         self.tasks_run += 1;
         if (self.agenda.is_empty() || self.tasks_run.is_multiple_of(TASKS_PER_DEFERRED))
             && let Some((table, answer)) = self.deferred.pop_front()
         {
             self.admit(table, answer);
             // The driver may be waiting for just this answer.
-            return self.agenda.pop_front().or(Some(Task::Idle));
+            return self.agenda.pop(burnt).or(Some(Task::Idle));
         }
-        let task = self.agenda.pop_front();
+        let task = self.agenda.pop(burnt);
         if task.is_none() {
             for table in &mut self.tables[self.completed..] {
                 (table.complete, table.consumers) = (true, Vec::new());
@@ -47,7 +47,7 @@ impl Machine<'_> {
 
     /// None if the agenda is empty.
     pub(super) fn run_task(&mut self) -> Option<Position> {
-        let task = self.tables.next_task()?;
+        let task = self.tables.next_task(self.spent + (self.search.quantum - self.fuel) as u64)?;
         self.tables.in_task = true;
         for special in
             [Special::Pending, Special::Path, Special::Trace, Special::Answers, Special::Conditions]
