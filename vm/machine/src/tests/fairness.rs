@@ -11,7 +11,7 @@ use crate::plan::Recursion;
 use crate::schedule::Schedule;
 
 /// Far more than any of the drawn programs needs.
-const FUEL: u64 = 1 << 28;
+const FUEL: u64 = 1 << 27;
 
 /// Goals that have no answer and no end, each with the clauses that it needs.
 const DIVERGING: [(&str, &str); 8] = [
@@ -44,15 +44,15 @@ fn first_missing(case: &Case, expected: Vec<Answer>) -> Option<Answer> {
 
 #[test]
 fn a_diverging_clause_hides_no_answer() {
-    let (mut random, cases, mut found) = (Rng::with_seed(11), cases(32), 0);
+    let (mut random, cases, mut found) = (Rng::with_seed(11), cases(48), 0);
     for (goal, clauses) in DIVERGING.into_iter().cycle().take(cases) {
         let (mut lines, query, expected) = loop {
             let (program, query) = safe_rules(&mut random);
             // A question whose search does not end has no verdict, so none may depend on the new clause.
             let is_kept = |line: &&str| !line.contains("\\+") && !line.contains("unused");
             let mut lines: Vec<_> = program.lines().filter(is_kept).map(String::from).collect();
-            // Every step of the rival costs hundreds of the diverging clause's, so the program is kept small.
-            lines.retain(|line| line.contains(":-") || random.u8(..3) == 0);
+            // So that the one name in any answer has the same number in both programs.
+            lines.insert(0, "first(f(0)).".into());
             let original =
                 Case::new(&lines.join("\n"), &query).search(Options::STORED, Recursion::DepthFirst);
             if original.0.answer_count() > 0 {
@@ -61,7 +61,7 @@ fn a_diverging_clause_hides_no_answer() {
         };
         let head = atom(&mut random, &["e", "p", "q"], &["X", "Y", "1"]);
         let context = if goal.contains("\\+") { "" } else { pick(&mut random, &["", "box[*] "]) };
-        lines.insert(random.usize(..=lines.len()), format!("{context}({head} :- {goal})."));
+        lines.insert(random.usize(1..=lines.len()), format!("{context}({head} :- {goal})."));
         lines.push(if context.is_empty() { clauses.into() } else { format!("box[*] {{ {clauses} }}") });
         found += expected.len();
         let program = lines.join("\n");
