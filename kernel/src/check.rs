@@ -42,7 +42,7 @@ pub fn check(program: &mut dyn Program, tables: &mut Tables, document: &Document
             program,
             questions: &mut values,
             assumptions: &assumptions,
-            is_interrupted: &|| false,
+            is_interrupted: &|_| false,
         };
         let goal = Goal { formula: settled.formula, answer_variables: &settled.answer_variables };
         let mut check = || {
@@ -61,7 +61,7 @@ pub fn check(program: &mut dyn Program, tables: &mut Tables, document: &Document
         program,
         questions: &mut values,
         assumptions: &assumptions,
-        is_interrupted: &|| false,
+        is_interrupted: &|_| false,
     };
     proof::check_answers(context, &mut premises, goal, &document.answers)?;
     let goal = Goal { formula: conclusion, ..goal };
@@ -108,8 +108,8 @@ fn check_ending(
         Ending::Countermodels(ref models) => {
             model::check(context, goal, &cover, models).map_err(|refusal| refusal.within("countermodel"))?;
         }
-        Ending::Search(extent) => {
-            searches.check(context, goal, &cover, extent).map_err(|refusal| refusal.within("search"))?;
+        Ending::Searches(ref extents) => {
+            searches.check(context, goal, &cover, extents).map_err(|refusal| refusal.within("search"))?;
         }
     }
     Ok(true)

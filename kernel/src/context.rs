@@ -30,8 +30,8 @@ pub struct Context<'a> {
     pub questions: &'a mut dyn Questions,
     /// Closed formulas that count as part of the program.
     pub assumptions: &'a [FormulaId],
-    /// Asked now and then in a long check of a model, which is refused if this says so.
-    pub is_interrupted: &'a dyn Fn() -> bool,
+    /// Told how many more cases of a model were tried. The model is refused if this says so.
+    pub is_interrupted: &'a dyn Fn(u64) -> bool,
 }
 
 impl Context<'_> {

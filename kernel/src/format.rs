@@ -61,10 +61,11 @@ pub enum Ending {
     ExhaustedSearch,
     /// The query fails in one of these for each tuple of terms that no answer covers.
     Countermodels(Vec<Model>),
-    Search(Extent),
+    /// Each tuple of terms that no answer covers is ruled out by one of these.
+    Searches(Vec<Extent>),
 }
 
-/// The part of a search by which a query has only the answers given.
+/// The part of a search that a query rests on.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Extent {
@@ -72,7 +73,7 @@ pub struct Extent {
     pub search: u32,
     /// How many of its calls are needed.
     pub calls: u32,
-    /// Whether the query's last goal is always resolved with the clauses, so that its answers need no list.
+    /// Whether the query's last goal is resolved with the clauses, so that its answers need no list.
     pub unfolds: bool,
 }
 

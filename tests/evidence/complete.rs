@@ -8,7 +8,7 @@ use crate::support::Folder;
 
 const PATHS: &str = "t(X, Y) :- e(X, Y). t(X, Z) :- e(X, Y), t(Y, Z). e(a, b). e(b, c). e(c, a). e(d, a).";
 
-const LISTS: [(&str, &str, usize); 12] = [
+const LISTS: [(&str, &str, usize); 14] = [
     (PATHS, "t(a, Y)", 3),
     (PATHS, "t(X, d)", 0),
     (":- use lists.", "append(X, Y, [1, 2])", 3),
@@ -16,6 +16,8 @@ const LISTS: [(&str, &str, usize); 12] = [
     ("p(f(_)). p(a).", "p(X)", 2),
     ("", "atom_concat(X, Y, ab)", 3),
     ("p(a) or p(b). p(c). q(X) :- p(X). q(b) :- p(a).", "q(X)", 2),
+    ("box[ann] p or box[bo] p. box[cy] p.", "box[Who] p", 1),
+    ("n(1) or n(2) or n(3). n(4). m(Y) :- n(X), Y is X * X.", "m(Y)", 1),
     ("exists x. p(x). p(a).", "p(X)", 1),
     (":- axiom B(a,b). box[a] (p(f(X)) :- q(X)). diamond[a] q(c).", "box[a] p(X)", 0),
     (":- logic S4(k). box[k] (p(a), p(b)). p(c).", "box[k] box[k] p(X)", 2),
@@ -53,7 +55,7 @@ fn a_list_that_was_cut_short_is_proved_but_not_complete() {
 #[test]
 fn a_search_does_not_serve_a_program_with_more_answers() {
     let document = document(PATHS, Query::new("t(a, Y)").engine(Engine::Machine));
-    assert!(matches!(document.ending, Ending::Search(_)));
+    assert!(matches!(document.ending, Ending::Searches(_)));
     for more in [
         "e(c, d).",
         "t(b, z).",
@@ -94,7 +96,7 @@ fn a_denial_reads_only_the_facts_that_it_meets() {
         assert!(verify_complete(&theory(&source), &file).unwrap().contains("refuted"));
         file.len()
     };
-    assert_eq!(size(6000), size(12000));
+    assert_eq!(size(300), size(3000));
 }
 
 #[test]

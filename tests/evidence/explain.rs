@@ -80,6 +80,14 @@ fn a_countermodel_shows_worlds_arrows_and_facts() {
 }
 
 #[test]
+fn a_countermodel_shows_the_library_only_if_the_query_names_it() {
+    let source = ":- use lists. p(X) :- member(X, [a]).";
+    let explanation = text(&explain(source, "p(b)"));
+    assert!(explanation.contains("p(a)") && !explanation.contains("member("), "{explanation}");
+    assert!(text(&explain(source, "member(b, [a])")).contains("member(a, [a])"));
+}
+
+#[test]
 fn names_are_inert() {
     let name = r#"'<b>"&\\N\x1b\[31m\n'"#;
     let source = format!("box[{name}] {name}({name}).");

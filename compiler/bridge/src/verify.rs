@@ -64,7 +64,10 @@ fn ending(document: &Document, all: bool) -> Option<String> {
             ),
             _ => format!("{verdict}: by {}", counted(models.len(), "countermodel")),
         },
-        Ending::Search(..) => format!("{verdict}: by the calls and answers of a search"),
+        Ending::Searches(extents) => match extents.len() {
+            1 => format!("{verdict}: by the calls and answers of a search"),
+            count => format!("{verdict}: by the calls and answers of {count} searches"),
+        },
         _ if document.query.answer_variables.is_empty() => return None,
         _ if all => "complete: one answer covers all".into(),
         Ending::ExhaustedSearch => "not checked: that there are no further answers".into(),

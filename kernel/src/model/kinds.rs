@@ -88,7 +88,7 @@ pub fn all(context: &Context, cover: &Cover, structures: &[&Structure]) -> Check
         let mut new = Vec::new();
         for (symbol, patterns) in &symbols {
             for arguments in tuples(&kinds, symbol.arguments().len())? {
-                require!(fuel > 0 && !(context.is_interrupted)(), "there are too many cases to check");
+                require!(fuel > 0 && !(context.is_interrupted)(1), "there are too many cases to check");
                 fuel -= 1;
                 let denote = |(position, structure): (usize, &&Structure)| {
                     structure.denote(

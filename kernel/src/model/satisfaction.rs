@@ -73,7 +73,7 @@ impl<'m> Evaluator<'m> {
         let mut others = context.tables.free(id)?.to_vec();
         others.retain(|variable| !self.assignment.contains_key(variable));
         let truth = self.quantify(context, true, &others, id, ROOT);
-        require!(self.fuel > 0 && !(context.is_interrupted)(), "there are too many cases to check");
+        require!(self.fuel > 0 && !(context.is_interrupted)(1), "there are too many cases to check");
         Ok(truth)
     }
 
@@ -85,8 +85,7 @@ impl<'m> Evaluator<'m> {
                 let Term::Apply(name, arguments) = context.tables.term(atom) else { return None };
                 let pattern =
                     (world, arguments.iter().map(|&argument| self.denote(context, argument)).collect());
-                let found = self.structure.has_fact(name, &pattern);
-                (!found || !pattern.1.contains(&None)).then_some(found)
+                self.structure.truth(name, &pattern)
             }
             Formula::Builtin(ref name, sides) => self.builtin(&name.clone(), context, sides),
             Formula::Ask(question, sides) => self.ask(context, question, sides),
@@ -162,7 +161,7 @@ impl<'m> Evaluator<'m> {
         if value.is_none() && !probing {
             let instances = (0..self.structure.model.individuals).map_while(|individual| {
                 self.fuel = self.fuel.checked_sub(1)?;
-                if self.fuel.is_multiple_of(1024) && (context.is_interrupted)() {
+                if self.fuel.is_multiple_of(1024) && (context.is_interrupted)(1024) {
                     self.fuel = 0;
                 }
                 self.assign(*variable, Some(Individual(individual)));

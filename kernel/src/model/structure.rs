@@ -38,9 +38,9 @@ pub(crate) type Pattern = (World, Vec<Option<Individual>>);
 
 #[derive(Default)]
 struct Predicate<'a> {
-    facts: Vec<(&'a [Individual], &'a [World])>,
-    /// For each choice of given arguments that was asked for, the patterns that some fact fits.
-    patterns: HashMap<Vec<bool>, HashSet<Pattern>>,
+    facts: HashSet<(World, &'a [Individual])>,
+    /// For each choice of given arguments that was asked for, how many facts fit each pattern.
+    counts: HashMap<Vec<bool>, HashMap<Pattern, u64>>,
 }
 
 pub(crate) struct Structure<'a> {
@@ -75,10 +75,11 @@ impl<'a> Structure<'a> {
             let repeated = structure.functions.insert((name, arity), (table, function.default)).is_some();
             require!(whole && !repeated, "the table of {name}/{arity} is no function");
         }
+        values.extend(model.facts.iter().flat_map(|fact| &fact.1));
         require!(values.iter().all(|value| value.0 < model.individuals), "a value is no individual");
         for (name, arguments, worlds) in &model.facts {
             let predicate = structure.predicates.entry(name).or_default().entry(arguments.len()).or_default();
-            predicate.facts.push((arguments, worlds));
+            predicate.facts.extend(worlds.iter().map(|&world| (world, &arguments[..])));
         }
         structure.find_namings(tables);
         Ok(structure)
@@ -136,19 +137,21 @@ impl<'a> Structure<'a> {
         listed.unwrap_or(self.model.other)
     }
 
-    /// Whether some true atom fits the pattern.
-    pub fn has_fact(&mut self, name: &str, pattern: &Pattern) -> bool {
+    /// Whether the atoms that fit the pattern are true, if they agree.
+    pub fn truth(&mut self, name: &str, pattern: &Pattern) -> Option<bool> {
         let predicate = self.predicates.get_mut(name).and_then(|arities| arities.get_mut(&pattern.1.len()));
-        let Some(Predicate { facts, patterns }) = predicate else { return false };
-        let fitted = patterns.entry(pattern.1.iter().map(Option::is_some).collect()).or_insert_with(|| {
-            let mut fitted = HashSet::new();
-            for (arguments, worlds) in facts.iter() {
-                let given: Vec<_> =
-                    arguments.iter().zip(&pattern.1).map(|(&a, asked)| asked.and(Some(a))).collect();
-                fitted.extend(worlds.iter().map(|&world| (world, given.clone())));
+        let Some(Predicate { facts, counts }) = predicate else { return Some(false) };
+        let counts = counts.entry(pattern.1.iter().map(Option::is_some).collect()).or_insert_with(|| {
+            let mut counts = HashMap::new();
+            for &(world, arguments) in facts.iter() {
+                let given = arguments.iter().zip(&pattern.1).map(|(&own, asked)| asked.and(Some(own)));
+                *counts.entry((world, given.collect())).or_default() += 1;
             }
-            fitted
+            counts
         });
-        fitted.contains(pattern)
+        let Some(&count) = counts.get(pattern) else { return Some(false) };
+        let open = pattern.1.iter().filter(|argument| argument.is_none());
+        let all = open.fold(1, |all: u64, _| all.saturating_mul(self.model.individuals.into()));
+        (count == all).then_some(true)
     }
 }

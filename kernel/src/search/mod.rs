@@ -36,31 +36,25 @@ impl<'a> Searches<'a> {
         Self { listed, begun: BTreeMap::new() }
     }
 
-    /// Requires that by this part of a search, only covered tuples answer the goal.
-    pub fn check(
-        &mut self,
-        context: &mut Context,
-        goal: Goal,
-        cover: &Cover,
-        Extent { search, calls: count, unfolds }: Extent,
-    ) -> Checked {
-        let Search { reading, calls } = entry(self.listed, search, "search")?;
-        let begun = match self.begun.entry(search) {
-            Entry::Occupied(begun) => begun.into_mut(),
-            Entry::Vacant(place) => place.insert(Begun {
-                resolver: Resolver::new(context, *reading)?,
-                calls,
-                answers: HashMap::new(),
-            }),
-        };
-        begun.take_in(context, count as usize)?;
-        let states = begun.resolver.start_query(context.tables, goal, unfolds)?;
-        for solution in begun.follow(context, states)? {
-            require!(
-                Resolver::is_covered(context.tables, cover, solution),
-                "the query has a further solution"
-            );
+    /// Requires that only covered tuples are solutions of the goal in all of these.
+    pub fn check(&mut self, context: &mut Context, goal: Goal, cover: &Cover, extents: &[Extent]) -> Checked {
+        let mut left = None;
+        for extent in extents {
+            let Search { reading, calls } = entry(self.listed, extent.search, "search")?;
+            let begun = match self.begun.entry(extent.search) {
+                Entry::Occupied(begun) => begun.into_mut(),
+                Entry::Vacant(place) => {
+                    let resolver = Resolver::new(context, *reading)?;
+                    place.insert(Begun { resolver, calls, answers: HashMap::new() })
+                }
+            };
+            begun.take_in(context, extent.calls as usize)?;
+            let states = begun.resolver.start_query(context.tables, goal, extent.unfolds, left.as_deref())?;
+            let mut solutions = begun.follow(context, states)?;
+            solutions.retain(|&solution| !Resolver::is_covered(context.tables, cover, solution));
+            left = Some(solutions);
         }
+        require!(left.is_some_and(|left| left.is_empty()), "the query has a further solution");
         Ok(())
     }
 

@@ -14,7 +14,7 @@ use crate::goal::{Cover, Goal};
 use crate::refusal::Checked;
 use crate::tables::Tables;
 
-/// The head of the states of a query that unfolds its last goal.
+/// The head of the states of a query that unfolds its last goal, for as long as its answer is open.
 const UNFOLDING: &str = "unfolded";
 
 pub enum Next {
@@ -103,20 +103,38 @@ impl Resolver {
         self.resolve_each(tables, state, 1, clauses)
     }
 
-    /// The states that lead to the solutions of a query. A denied one has none.
-    pub fn start_query(&mut self, tables: &mut Tables, goal: Goal, unfolds: bool) -> Checked<Vec<TermId>> {
+    /// The states that lead to the solutions of a query, or to those `among` some others. A denied one has none.
+    pub fn start_query(
+        &mut self,
+        tables: &mut Tables,
+        goal: Goal,
+        unfolds: bool,
+        among: Option<&[TermId]>,
+    ) -> Checked<Vec<TermId>> {
         if self.denied == Some(goal.formula) {
             return Ok(Vec::new());
         }
         self.translation.questions.truncate(self.counts.0);
         self.translation.witnesses = self.counts.1;
         let head = if unfolds { UNFOLDING } else { "answer" };
-        Ok(vec![self.translation.query(tables, head, goal.formula, goal.answer_variables)?])
+        let query = self.translation.query(tables, head, goal.formula, goal.answer_variables)?;
+        let Some(among) = among else { return Ok(vec![query]) };
+        let mut states = Vec::new();
+        for &solution in among {
+            let head = tables.add_term(Term::Apply(head.into(), Self::values(tables, solution).into()));
+            let state = tables.apply(":-", &[head, head]);
+            states.extend(self.resolve(tables, state, 1, query)?);
+        }
+        Ok(states)
+    }
+
+    fn values(tables: &Tables, solution: TermId) -> &[TermId] {
+        tables.term(tables.term(solution).arguments()[0]).arguments()
     }
 
     /// Whether a solution of the query is harmless. No answer can name a witness.
     pub fn is_covered(tables: &Tables, cover: &Cover, solution: TermId) -> bool {
-        let values = tables.term(tables.term(solution).arguments()[0]).arguments();
+        let values = Self::values(tables, solution);
         cover.has_stranger(tables, values) || cover.covers(tables, values)
     }
 
@@ -147,6 +165,7 @@ impl Resolver {
         }
         if let (Some(_), &[head, call]) = (called, &goals[..])
             && context.tables.term(head).name() == Some(UNFOLDING)
+            && context.tables.has_variable(head)
         {
             return self.unfold(context, state, call).map(Next::States);
         }

@@ -13,10 +13,13 @@ use mmlp_runtime::IdMap;
 use crate::builder::{Builder, Place};
 use crate::engines::{Engines, Found, covers_everything};
 use crate::error::Built;
+use crate::library::{self, Predicates};
 
 pub struct Evidence {
     pub(crate) document: Document<Tables>,
     pub(crate) places: IdMap<FormulaId, Place>,
+    /// What a model is shown without.
+    pub(crate) library: Predicates,
     /// Whether each question that a proof rests on has its evidence.
     pub is_whole: bool,
     pub shows_completeness: bool,
@@ -57,15 +60,18 @@ impl Evidence {
         let (answers, supported) = builder.prove(problem.query, found.proofs, may_share)?;
         builder.is_lacking |= !supported;
         let ending = builder.last_ending(found, conclusion)?;
-        let shows_completeness = matches!(ending, Ending::Countermodels(_) | Ending::Search(..))
+        let shows_completeness = matches!(ending, Ending::Countermodels(_) | Ending::Searches(_))
             || found.proofs.iter().any(|proof| covers_everything(&proof.to_answer()));
         let Builder { file, places, questions, searches, is_lacking, .. } = builder;
+        let has_model = matches!(ending, Ending::Countermodels(_));
+        let library = if has_model { library::predicates(problem) } else { Predicates::new() };
         let (format, syntax) = (FORMAT.into(), file.tables);
         let document =
             Document { format, version: VERSION, query, ending, syntax, answers, questions, searches };
         Ok(Self {
             document,
             places,
+            library,
             is_whole: !is_lacking,
             shows_completeness: shows_completeness && !is_lacking,
         })

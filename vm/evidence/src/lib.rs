@@ -14,6 +14,7 @@ mod error;
 mod evidence;
 mod explain;
 mod file;
+mod library;
 mod proof;
 
 pub use engines::{Engines, Found};

@@ -1,6 +1,8 @@
 //! Puts a document together: the proofs of a query's answers, and before them the questions that they rest on.
 
 mod ending;
+mod models;
+mod searches;
 
 use std::cell::OnceCell;
 use std::collections::HashMap;
@@ -10,12 +12,13 @@ use mmlp_engine::Problem;
 use mmlp_engine::question::{Asked, Reply};
 use mmlp_engine::refutation::Refutation;
 use mmlp_kernel::format::{Answer, Ending, Formula, FormulaId, Search, Settled, Step, Summary};
-use mmlp_runtime::budget::Meter;
+use mmlp_runtime::budget::{Budget, Meter};
 use mmlp_runtime::closure::Grammar;
 use mmlp_runtime::theory::Query;
 use mmlp_runtime::{IdMap, deep};
 
-use crate::completeness::scratch::Claim;
+use self::ending::Task;
+use crate::completeness::scratch::{Claim, Scratch};
 use crate::completeness::tabling::{TableId, Tabling};
 use crate::engines::{self, Engines};
 use crate::error::Built;
@@ -47,6 +50,8 @@ struct Written<'s, 'a> {
     tabling: Tabling<'s, 'a>,
     /// The table of `false`.
     constraints: TableId,
+    /// Whether an ending names it.
+    is_used: bool,
 }
 
 pub struct Builder<'s, 'a> {
@@ -100,6 +105,19 @@ impl<'s, 'a> Builder<'s, 'a> {
             meter: problem.budget.meter(),
             bytes: 0,
         }
+    }
+
+    fn scratch(&mut self, budget: &Budget) -> Built<Scratch<'s, 'a>> {
+        let problem = self.problem;
+        if self.statements.get().is_none() {
+            self.keep(Statements::BYTES_EACH * problem.facts.statement_count() as usize)?;
+        }
+        let statements = self.statements.get_or_init(|| {
+            let formulas =
+                (0..problem.facts.statement_count()).map(|position| problem.statement(position).formula);
+            Statements::new(&problem.query.syntax, &problem.object.theory.module, formulas.collect())
+        });
+        Ok(Scratch::new(statements, problem.query, self.engines.oracle(), budget))
     }
 
     fn keep(&mut self, bytes: usize) -> Built {
@@ -191,13 +209,11 @@ impl<'s, 'a> Builder<'s, 'a> {
         let Formula::Question(summary, ..) = *self.file.formula(question) else {
             return Ok(Support::Lacking);
         };
+        let claim = Claim { query: &found.query, asked: Some(asked), answers: &found.answers };
+        let inferences = found.answers.len() as u64;
         let (ending, support) = match summary {
             Summary::Absent | Summary::Present if !answers.is_empty() => (Ending::Unfinished, Support::Whole),
-            _ => match self.ending(
-                Claim { query: &found.query, asked: Some(asked), answers: &found.answers },
-                formula,
-                0,
-            )? {
+            _ => match self.ending(Task { claim, formula, inferences, countermodel: None })? {
                 Some(ending) => (ending, Support::Whole),
                 None if summary == Summary::Each => (Ending::ExhaustedSearch, Support::Partial),
                 None => return Ok(Support::Lacking),

@@ -18,6 +18,9 @@ use mmlp_runtime::theory::Query;
 
 use crate::engines;
 
+/// What one case of a model counts for in the budget.
+const STEPS_PER_CASE: u64 = 32;
+
 /// A query whose answers are to be shown complete.
 #[derive(Clone, Copy)]
 pub struct Claim<'a> {
@@ -45,7 +48,7 @@ pub struct Scratch<'s, 'a> {
     program: Exported<'s, 'a>,
     assumptions: Vec<FormulaId>,
     pub replies: Replies<'s>,
-    is_interrupted: Box<dyn Fn() -> bool>,
+    is_interrupted: Box<dyn Fn(u64) -> bool>,
 }
 
 pub struct Replies<'s> {
@@ -114,7 +117,10 @@ impl<'s, 'a> Scratch<'s, 'a> {
             program,
             assumptions,
             replies,
-            is_interrupted: Box::new(move || watched.check().is_err()),
+            is_interrupted: Box::new(move |cases| {
+                watched.spend(STEPS_PER_CASE * cases);
+                watched.check().is_err()
+            }),
         }
     }
 

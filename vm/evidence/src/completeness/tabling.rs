@@ -34,6 +34,23 @@ enum Work {
     Resume((TableId, TermId, usize), TermId),
 }
 
+/// A query to evaluate.
+#[derive(Clone, Copy)]
+pub struct Root<'a> {
+    pub target: &'a Target,
+    pub unfolds: bool,
+    /// Only these are of interest, if given.
+    pub among: Option<&'a Uncovered>,
+    /// Whether it may have solutions that no answer covers.
+    pub is_lenient: bool,
+}
+
+/// Solutions that no answer covers, on their way from one search to the next.
+pub struct Uncovered {
+    tables: Tables,
+    pub solutions: Vec<TermId>,
+}
+
 pub struct Tabling<'s, 'a> {
     pub scratch: Scratch<'s, 'a>,
     resolver: Resolver,
@@ -56,12 +73,11 @@ impl<'s, 'a> Tabling<'s, 'a> {
         Ok(Self { scratch, resolver, tables, by_call, reached_depth: false, copies, meter, bytes: 0 })
     }
 
-    /// The table of the target, given with whether it unfolds, or else of `false`.
-    /// `None` if it has a solution that it must not have.
-    pub fn evaluate(&mut self, target: Option<(&Target, bool)>, budget: &Budget) -> Built<Option<TableId>> {
+    /// The table of a query, or else of `false`. `None` if it has a solution that it must not have.
+    pub fn evaluate(&mut self, query: Option<Root>, budget: &Budget) -> Built<Option<TableId>> {
         let first = self.tables.len();
         (self.scratch.replies.budget, self.reached_depth) = (budget.clone(), false);
-        let found = self.run(target, budget);
+        let found = self.run(query, budget);
         if !matches!(found, Ok(Some(_))) {
             for call in self.tables.drain(first..).filter_map(|table| table.call) {
                 self.by_call.remove(&call);
@@ -71,12 +87,14 @@ impl<'s, 'a> Tabling<'s, 'a> {
         found
     }
 
-    fn run(&mut self, target: Option<(&Target, bool)>, budget: &Budget) -> Built<Option<TableId>> {
+    fn run(&mut self, query: Option<Root>, budget: &Budget) -> Built<Option<TableId>> {
         let (root, mut pending, mut seen) = (TableId(self.tables.len()), Vec::new(), IdSet::default());
         let mut steps = budget.meter();
-        if let Some((target, unfolds)) = target {
+        if let Some(Root { target, unfolds, among, .. }) = query {
             self.tables.push(Table::default());
-            let states = self.resolver.start_query(&mut self.scratch.tables, target.goal(), unfolds)?;
+            let tables = &mut self.scratch.tables;
+            let among = among.map(|among| copy_all(&among.tables, tables, &among.solutions));
+            let states = self.resolver.start_query(tables, target.goal(), unfolds, among.as_deref())?;
             pending.extend(states.into_iter().map(|state| Work::Advance(root, state)));
         } else {
             let absurd = self.scratch.tables.apply("false", &[]);
@@ -97,13 +115,12 @@ impl<'s, 'a> Tabling<'s, 'a> {
                 Next::States(states) => {
                     pending.extend(states.into_iter().map(|state| Work::Advance(table, state)))
                 }
-                Next::Answer if table == root => {
-                    if !target.is_some_and(|(target, _)| {
-                        Resolver::is_covered(&self.scratch.tables, &target.cover, state)
-                    }) {
-                        return budget.check().map(|()| None).map_err(Into::into);
+                Next::Answer if table == root => match query {
+                    Some(query) if Resolver::is_covered(&self.scratch.tables, &query.target.cover, state) => {
                     }
-                }
+                    Some(Root { is_lenient: true, .. }) => self.tables[root.0].answers.push(state),
+                    _ => return budget.check().map(|()| None).map_err(Into::into),
+                },
                 Next::Answer => {
                     self.tables[table.0].answers.push(state);
                     pending.extend(self.tables[table.0].consumers.iter().map(|&it| Work::Resume(it, state)));
@@ -141,6 +158,12 @@ impl<'s, 'a> Tabling<'s, 'a> {
         Ok(table)
     }
 
+    pub fn uncovered(&self, root: TableId) -> Uncovered {
+        let mut tables = Tables::default();
+        let solutions = copy_all(&self.scratch.tables, &mut tables, &self.tables[root.0].answers);
+        Uncovered { tables, solutions }
+    }
+
     /// `root` and the tables that it rests on, but for those that are written.
     fn unwritten(&self, root: TableId) -> Vec<TableId> {
         let (mut pending, mut seen, mut found) = (vec![root], IdSet::default(), Vec::new());
@@ -166,6 +189,11 @@ impl<'s, 'a> Tabling<'s, 'a> {
             calls.push((write(call), answers.iter().map(write).collect()));
         }
     }
+}
+
+fn copy_all(from: &Tables, to: &mut Tables, terms: &[TermId]) -> Vec<TermId> {
+    let copies = &mut IdMap::default();
+    terms.iter().map(|&term| copy(from, to, copies, term)).collect()
 }
 
 /// The term must have no variables but slots.

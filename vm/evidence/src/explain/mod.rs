@@ -67,10 +67,10 @@ fn summary(evidence: &Evidence, closed: &Option<Description>) -> Option<String> 
         Ending::Countermodels(models) => {
             Some(format!("Each value fails in one of {} countermodels. The first:", models.len()))
         }
-        Ending::Search(extent) => Some(format!(
+        Ending::Searches(extents) => Some(format!(
             "No rule leads to {}: the evidence lists every answer of the {} on the way.",
             query(evidence, None),
-            counted(extent.calls as usize, "call")
+            counted(extents.iter().map(|extent| extent.calls as usize).sum(), "call")
         )),
         Ending::ExhaustedSearch => Some(
             "This \"no\" rests on an exhausted search. No model was found, so it cannot be checked.".into(),
@@ -85,7 +85,7 @@ fn summary(evidence: &Evidence, closed: &Option<Description>) -> Option<String> 
 fn countermodel(evidence: &Evidence) -> Option<Description> {
     let Ending::Countermodels(models) = &evidence.document.ending else { return None };
     let shown = models.first().filter(|_| evidence.document.answers.is_empty());
-    shown.map(|model| model::describe(&evidence.document.syntax, model))
+    shown.map(|model| model::describe(&evidence.document.syntax, model, &evidence.library))
 }
 
 impl Evidence {

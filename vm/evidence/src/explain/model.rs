@@ -9,6 +9,7 @@ use mmlp_syntax::diagnostic::clipped;
 use mmlp_syntax::print;
 
 use super::SHOWN;
+use crate::library::Predicates;
 
 /// Of a larger model, only this much is shown.
 pub const MOST_WORLDS: u32 = 40;
@@ -43,11 +44,16 @@ fn always_true(model: &Model) -> BTreeSet<(&str, usize)> {
     full.map(|entry| entry.0).collect()
 }
 
-pub fn describe(tables: &Tables, model: &Model) -> Description {
-    let (names, mut remarks) = name_individuals(model);
+pub fn describe(tables: &Tables, model: &Model, library: &Predicates) -> Description {
+    let mut left_out = always_true(model);
+    let library: BTreeSet<_> = library.iter().map(|(name, arity)| (&**name, *arity)).collect();
+    let always: Vec<_> = left_out.difference(&library).copied().collect();
+    left_out.extend(&library);
+    let facts = || model.facts.iter().filter(|fact| !left_out.contains(&(&fact.0, fact.1.len())));
+    let (names, mut remarks) = name_individuals(model, &facts().flat_map(|fact| fact.1.clone()).collect());
+    remarks.extend((!library.is_empty()).then(|| "The library's predicates are left out.".into()));
     let mut worlds = vec![Vec::new(); model.worlds.min(MOST_WORLDS) as usize];
     let mut counts = vec![0; worlds.len()];
-    let always = always_true(model);
     if !always.is_empty() {
         const NAMED: usize = 4;
         let mut shown: Vec<_> =
@@ -55,9 +61,7 @@ pub fn describe(tables: &Tables, model: &Model) -> Description {
         shown.extend((always.len() > NAMED).then(|| format!("and {} more", always.len() - NAMED)));
         remarks.push(format!("True of everything in every world: {}.", shown.join(", ")));
     }
-    for (predicate, arguments, places) in
-        model.facts.iter().filter(|fact| !always.contains(&(&fact.0, fact.1.len())))
-    {
+    for (predicate, arguments, places) in facts() {
         for place in places.iter().filter(|place| place.0 < MOST_WORLDS).map(|place| place.0 as usize) {
             counts[place] += 1;
             if counts[place] <= MOST_ITEMS {
@@ -124,7 +128,8 @@ fn term(function: &str, arguments: &[Individual], names: &Names) -> String {
 }
 
 /// Calls each individual by a small term that denotes it, or else by a number, and says which terms agree.
-fn name_individuals(model: &Model) -> (Names, Vec<String>) {
+/// Of compound terms it says so only for the individuals that are `mentioned`.
+fn name_individuals(model: &Model, mentioned: &BTreeSet<Individual>) -> (Names, Vec<String>) {
     const DEEPEST_NAME: usize = 6;
     let mut simple: Vec<_> =
         model.integers.iter().map(|(integer, value)| (integer.to_string(), *value)).collect();
@@ -155,12 +160,11 @@ fn name_individuals(model: &Model) -> (Names, Vec<String>) {
     let defaults = compound().map(|function| {
         (format!("any other {}/{}", print::name(&function.name), function.arity), function.default)
     });
-    let terms = simple
-        .iter()
-        .cloned()
-        .chain(entries().map(|(function, row, value)| (term(function, row, &names), value)));
+    let terms = entries().map(|(function, row, value)| (term(function, row, &names), value));
+    let terms = terms.chain(defaults).filter(|(_, value)| mentioned.contains(value));
     let mut aliases = BTreeMap::<_, BTreeSet<_>>::new();
-    for (text, value) in terms.chain(defaults).filter(|(text, value)| *text != name(*value, &names)) {
+    for (text, value) in simple.into_iter().chain(terms).filter(|(text, value)| *text != name(*value, &names))
+    {
         aliases.entry(value).or_default().insert(text);
     }
     let mut remarks = Vec::new();

@@ -18,7 +18,8 @@ impl Machine<'_> {
         }
         let mut records = self.trace_records();
         for &record in &records {
-            for world in self.worlds_of(record) {
+            for address in self.store.arguments(record).take(self.world_count(record)) {
+                let world = self.store.memory.load(address);
                 self.store
                     .open_ancestor(world)
                     .into_iter()
@@ -38,14 +39,14 @@ impl Machine<'_> {
             refutation: Refutation { worlds: vec![World::Root], ..Refutation::default() },
             ..Reader::default()
         };
-        let mut seen = IdSet::default();
+        let mut seen = IdSet::with_capacity_and_hasher(records.len(), Default::default());
         for &record in frozen.0.iter().take(records.len()).filter(|&&record| seen.insert(record)) {
             if self.store.fault.is_some()
                 || reader.refutation.instances.len() % 4096 == 4095 && !self.store.may_continue(0)
             {
                 break;
             }
-            reader.read(&self.store, record, self.worlds_of(record).len() == 2);
+            reader.read(&self.store, record, self.world_count(record) == 2);
         }
         reader.refutation
     }
@@ -65,17 +66,17 @@ impl Machine<'_> {
         records
     }
 
-    /// An instance's world, then its choice if that is a world.
-    fn worlds_of(&self, record: Cell) -> Vec<Cell> {
+    /// How many of a record's first fields are worlds: an instance's own, and its choice if that is one.
+    fn world_count(&self, record: Cell) -> usize {
         let header = self.store.functor(record);
         if !header.is(Kind::Universal) && !header.is(Kind::Generator) {
-            return Vec::new();
+            return 0;
         }
         let modal = matches!(
             self.plan.problem.query.syntax.formula(bytemuck::cast(header.id())),
             Formula::Box(..) | Formula::Diamond(..) | Formula::BoxOf(..) | Formula::DiamondOf(..)
         );
-        self.store.fields::<2>(record)[..1 + usize::from(modal)].to_vec()
+        1 + usize::from(modal)
     }
 }
 

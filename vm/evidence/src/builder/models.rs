@@ -1,0 +1,59 @@
+//! Shows a list of answers complete by finite models.
+
+use mmlp_engine::countermodel::Countermodel;
+use mmlp_kernel::format::Ending;
+use mmlp_runtime::budget::Budget;
+
+use super::Builder;
+use crate::completeness::countermodel;
+use crate::completeness::scratch::Claim;
+use crate::error::{Built, EvidenceError};
+
+impl Builder<'_, '_> {
+    /// Lets the kernel check the models first, to learn which questions it needs.
+    pub(super) fn by_models(
+        &mut self,
+        claim: Claim,
+        models: &[Countermodel],
+        budget: &Budget,
+    ) -> Built<Option<Ending>> {
+        if models.is_empty() {
+            return Ok(None);
+        }
+        let (mut scratch, mut meter) = (self.scratch(budget)?, budget.meter());
+        let target = scratch.target(claim);
+        let own =
+            countermodel::write_all(&mut scratch.exporter(), claim.query, models, &self.grammar, &mut meter)?;
+        scratch.replies.withholds_all = true;
+        loop {
+            let checked =
+                mmlp_kernel::model::check(&mut scratch.context(), target.goal(), &target.cover, &own);
+            meter.keep(scratch.tables.bytes())?;
+            let relied_on = std::mem::take(&mut scratch.replies.relied_on);
+            if checked.is_err() {
+                if !std::mem::take(&mut scratch.replies.withholds_all)
+                    || claim.query.syntax.question_count() == 0
+                {
+                    return budget.check().map(|()| None).map_err(EvidenceError::from);
+                }
+                continue;
+            }
+            let lacking = self.settle_all(relied_on)?;
+            if lacking.is_empty() {
+                break;
+            }
+            scratch.replies.withheld.extend(lacking);
+        }
+        self.file.enter(claim.query);
+        let before = meter.bytes();
+        let models = countermodel::write_all(
+            &mut self.file.exporter(),
+            claim.query,
+            models,
+            &self.grammar,
+            &mut meter,
+        )?;
+        self.keep(meter.bytes() - before)?;
+        Ok(Some(Ending::Countermodels(models)))
+    }
+}
