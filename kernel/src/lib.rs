@@ -2,7 +2,7 @@
 //!
 //! It takes a [`Program`](context::Program) as source formulas and a [`Document`](format::Document), and says
 //! whether the document's answers follow and whether they are shown to be all. It must not know bytecode,
-//! automata or either engine. `docs/evidence.md` describes the format.
+//! automata or either engine. `docs/evidence-format.md` describes the format.
 //!
 //! Read it in this order: `format`, `tables` and `shape` hold the data; `arithmetic`, `builtin` and
 //! `question` give the facts that hold in every world; `proof` checks answers; `model` and `search` each

@@ -91,8 +91,9 @@ fn a_search_needs_each_of_its_calls_and_their_answers() {
 fn a_denial_reads_only_the_facts_that_it_meets() {
     let size = |count: usize| {
         let facts: String = (0..count).map(|n| format!("owner(u{n}, f{n}). parent(f{n}, d{n}). ")).collect();
-        let source = facts + "writes(U, O) :- owner(U, O). writes(U, O) :- parent(F, O), owner(U, F).";
-        let file = json(&evidence(&source, Query::new("writes(u2, d1)")));
+        let source =
+            facts + "writes(U, O) :- owner(U, O). writes(U, O) :- parent(F, G), parent(G, O), owner(U, F).";
+        let file = json(&evidence(&source, Query::new("writes(u2, d1)").threads(1)));
         assert!(verify_complete(&theory(&source), &file).unwrap().contains("refuted"));
         file.len()
     };

@@ -8,6 +8,7 @@ use mmlp_kernel::context::Program;
 use mmlp_kernel::format as kernel;
 use mmlp_kernel::tables::Tables;
 use mmlp_runtime::IdMap;
+use mmlp_runtime::budget::Budget;
 use mmlp_runtime::formula::{Formula, FormulaId};
 use mmlp_runtime::module::Module;
 use mmlp_runtime::syntax::Syntax;
@@ -128,11 +129,18 @@ impl<'a> Statements<'a> {
 pub struct Exported<'s, 'a> {
     statements: &'s Statements<'a>,
     copies: Copies,
+    /// Pays for each copy. Once it cannot, it is cancelled and nothing more is copied, so what the kernel says
+    /// counts only if this has not ended.
+    pub budget: Option<Budget>,
 }
 
 impl<'s, 'a> Exported<'s, 'a> {
+    /// About what the kernel needs to make a clause of a statement.
+    const STEPS_EACH: u64 = 128;
+    const BYTES_EACH: usize = 2048;
+
     pub fn new(statements: &'s Statements<'a>) -> Self {
-        Self { statements, copies: Copies::default() }
+        Self { statements, copies: Copies::default(), budget: None }
     }
 
     pub fn exporter<'e>(&'e mut self, tables: &'e mut Tables) -> Exporter<'e> {
@@ -140,6 +148,15 @@ impl<'s, 'a> Exported<'s, 'a> {
     }
 
     fn copy(&mut self, tables: &mut Tables, formulas: &[FormulaId]) -> Vec<kernel::FormulaId> {
+        if let Some(budget) = &self.budget {
+            budget.spend(Self::STEPS_EACH * formulas.len() as u64);
+            if budget.memory_left() / Self::BYTES_EACH < formulas.len() {
+                budget.cancel();
+            }
+            if budget.check().is_err() {
+                return Vec::new();
+            }
+        }
         let mut exporter = self.exporter(tables);
         formulas.iter().map(|&formula| exporter.formula(formula)).collect()
     }

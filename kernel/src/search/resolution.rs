@@ -157,7 +157,7 @@ impl Resolver {
                     continue;
                 }
                 _ => {
-                    called = Some(position);
+                    called = Some(position + self.narrowest(context.tables, &goals[position..]));
                     break;
                 }
             };
@@ -173,6 +173,18 @@ impl Resolver {
             Next::Call(Unifier::default().copy(context.tables, (goals[position], false)), position)
         };
         Ok(called.map_or(Next::Answer, call))
+    }
+
+    /// A goal of which no argument is known gives way to a look-up among facts by a known one.
+    fn narrowest(&self, tables: &Tables, goals: &[TermId]) -> usize {
+        let atom = |goal| {
+            let goal = tables.term(goal);
+            goal.arguments().first().filter(|_| goal.name() == Some("at")).map(|&atom| tables.term(atom))
+        };
+        let is_open = |atom: &Term| atom.arguments().iter().all(|&it| tables.is_variable(it));
+        let is_look_up = |atom: &Term| !is_open(atom) && !self.by_predicate.contains_key(&symbol(atom));
+        let better = || goals.iter().position(|&goal| atom(goal).is_some_and(is_look_up));
+        atom(goals[0]).filter(|atom| is_open(atom)).and_then(|_| better()).unwrap_or(0)
     }
 
     /// The facts for a built-in or a question, or `None` while it waits. An unsettled question may have any result.

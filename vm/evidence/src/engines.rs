@@ -1,5 +1,7 @@
 //! What the engines found, and the further searches that evidence asks of them.
 
+use std::time::Duration;
+
 use mmlp_engine::answer::{Answer, Token};
 use mmlp_engine::countermodel::Countermodel;
 use mmlp_engine::question::{Asked, Oracle, Reply};
@@ -21,6 +23,8 @@ pub struct Found<'a> {
     pub countermodel: Option<&'a Countermodel>,
     /// How many goals it called.
     pub inferences: u64,
+    /// How long evidence of its completeness is looked for.
+    pub patience: Option<Duration>,
 }
 
 pub trait Engines {

@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 use std::io;
+use std::time::Duration;
 
 use mmlp_engine::Problem;
 use mmlp_engine::refutation::Refutation;
@@ -9,6 +10,8 @@ use mmlp_kernel::format::{Document, Ending, FORMAT, FormulaId, Query, VERSION};
 use mmlp_kernel::goal::without_premises;
 use mmlp_kernel::tables::Tables;
 use mmlp_runtime::IdMap;
+use mmlp_runtime::budget::Budget;
+use mmlp_runtime::platform::Instant;
 
 use crate::builder::{Builder, Place};
 use crate::engines::{Engines, Found, covers_everything};
@@ -32,7 +35,7 @@ impl Evidence {
 
     /// Evidence for these answers alone, each with a derivation of its own that can be explained.
     pub fn apart(problem: Problem, proofs: &[Refutation], engines: &dyn Engines) -> Built<Self> {
-        let found = Found { proofs, complete: false, countermodel: None, inferences: 0 };
+        let found = Found { proofs, complete: false, countermodel: None, inferences: 0, patience: None };
         Self::build(problem, found, engines, false)
     }
 
@@ -42,7 +45,7 @@ impl Evidence {
     }
 
     fn build(problem: Problem, found: Found, engines: &dyn Engines, may_share: bool) -> Built<Self> {
-        let statements = OnceCell::new();
+        let (statements, ending_budget) = (OnceCell::new(), OnceCell::new());
         let mut builder = Builder::new(problem, engines, &statements);
         let mut exporter = builder.file.exporter();
         let query = Query {
@@ -58,8 +61,9 @@ impl Evidence {
         let conclusion;
         (builder.granted, conclusion) = without_premises(&mut builder.file.tables, query.formula);
         let (answers, supported) = builder.prove(problem.query, found.proofs, may_share)?;
-        builder.is_lacking |= !supported;
-        let ending = builder.last_ending(found, conclusion)?;
+        builder.is_lacking |= !(builder.finish_searches()? && supported);
+        let budget = ending_budget.get_or_init(|| shortened(problem.budget, found.patience));
+        let ending = builder.last_ending(found, conclusion, budget);
         let shows_completeness = matches!(ending, Ending::Countermodels(_) | Ending::Searches(_))
             || found.proofs.iter().any(|proof| covers_everything(&proof.to_answer()));
         let Builder { file, places, questions, searches, is_lacking, .. } = builder;
@@ -83,4 +87,10 @@ impl Evidence {
         io::Write::write_all(&mut out, b"\n")?;
         io::Write::flush(&mut out)
     }
+}
+
+/// What is left of a budget, and no more time than `patience`.
+fn shortened(budget: &Budget, patience: Option<Duration>) -> Budget {
+    let deadline = patience.and_then(|patience| Instant::now().checked_add(patience));
+    Budget::new(deadline.into_iter().chain(budget.deadline()).min(), budget.memory_left())
 }

@@ -19,6 +19,9 @@ use mmlp_engine::question::{Asked, Oracle, sub_query};
 use mmlp_engine::refutation::Refutation;
 use mmlp_evidence::{self as evidence, Engines, EvidenceError, Found, MOST_PROOFS};
 
+/// Evidence of completeness may not exist, so it is looked for only as long as the query's timeout, or this.
+const LEAST_PATIENCE: Duration = Duration::from_secs(2);
+
 /// Why a search ended. Only `Complete` with no answers means that the query does not follow.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 #[non_exhaustive]
@@ -121,7 +124,8 @@ impl Report {
         };
         let Findings { task, proofs, countermodel, timeout, memory, .. } = findings;
         let (complete, inferences) = (self.outcome == Outcome::Complete, self.statistics.inferences);
-        let found = Found { proofs, complete, countermodel: countermodel.as_ref(), inferences };
+        let patience = timeout.map(|timeout| timeout.max(LEAST_PATIENCE));
+        let found = Found { proofs, complete, countermodel: countermodel.as_ref(), inferences, patience };
         let timeout = timeout.map(|timeout| timeout.max(DEFAULT_TIMEOUT));
         let builder = Builder { task: task.clone(), timeout, memory: *memory };
         let built = builder.build(|problem, engines| evidence::Evidence::new(problem, found, engines))?;

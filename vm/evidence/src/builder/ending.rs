@@ -1,5 +1,7 @@
 //! Looks for evidence that a list of answers is complete, by each means in turn and with growing allowances.
 
+use std::slice;
+
 use mmlp_engine::countermodel::Countermodel;
 use mmlp_kernel::format::{Ending, FormulaId, Reading};
 use mmlp_runtime::budget::Budget;
@@ -9,8 +11,8 @@ use crate::completeness::scratch::Claim;
 use crate::engines::{Found, covers_everything};
 use crate::error::Built;
 
-/// The steps that each means gets in each round. The last is a second or two.
-const ALLOWANCES: [u64; 3] = [1 << 16, 1 << 20, 1 << 24];
+/// The steps that each means gets in each round. The last is about half a second.
+const ALLOWANCES: [u64; 3] = [1 << 16, 1 << 20, 1 << 23];
 /// It gets this many more for each goal that the search called, and for each statement.
 const STEPS_PER_INFERENCE: u64 = 2048;
 const STEPS_PER_STATEMENT: u64 = 256;
@@ -52,13 +54,13 @@ pub struct Task<'a> {
     pub countermodel: Option<&'a Countermodel>,
 }
 
-impl Builder<'_, '_> {
-    /// The ending of the query itself. Whatever cannot be shown within the limits is left out.
-    pub fn last_ending(&mut self, found: Found, formula: FormulaId) -> Built<Ending> {
-        self.is_lacking |= !self.finish_searches()?;
+impl<'a> Builder<'_, 'a> {
+    /// The ending of the query itself. Whatever cannot be shown within the budget is left out.
+    pub fn last_ending(&mut self, found: Found, formula: FormulaId, budget: &'a Budget) -> Ending {
         if !found.complete {
-            return Ok(Ending::Unfinished);
+            return Ending::Unfinished;
         }
+        let patient = std::mem::replace(&mut self.problem.budget, budget);
         let (questions, calls): (_, Vec<_>) =
             (self.questions.len(), self.searches.iter().map(|it| it.calls.len()).collect());
         let answers: Vec<_> = found.proofs.iter().map(|proof| proof.to_answer()).collect();
@@ -68,18 +70,25 @@ impl Builder<'_, '_> {
         if let Ok(Some(ending)) = ending
             && let Ok(true) = self.finish_searches()
         {
-            return Ok(ending);
+            return ending;
         }
         self.questions.truncate(questions);
         self.searches.truncate(calls.len());
         self.searches.iter_mut().zip(calls).for_each(|(search, count)| search.calls.truncate(count));
-        Ok(Ending::ExhaustedSearch)
+        // The kernel may take longer over a model than is left, and the engine that found it vouches for it.
+        let unchecked =
+            found.countermodel.filter(|_| !self.refused_model && claim.query.syntax.question_count() == 0);
+        let unchecked = unchecked.map(|model| self.write_models(claim, slice::from_ref(model), patient));
+        unchecked.and_then(Result::ok).unwrap_or(Ending::ExhaustedSearch)
+    }
+
+    fn is_small(&self) -> bool {
+        self.problem.facts.statement_count() <= MOST_FOR_READING
     }
 
     fn readable_model(&mut self, task: Task) -> Option<Ending> {
         let is_closed_no = task.claim.answers.is_empty() && task.claim.query.answers.is_empty();
-        let is_small = self.problem.facts.statement_count() <= MOST_FOR_READING;
-        (is_closed_no && is_small).then_some(())?;
+        (is_closed_no && self.is_small()).then_some(())?;
         self.try_means(task, Means::Models, &self.problem.budget.allowing(ALLOWANCE_FOR_READING), false)
             .ok()?
     }
@@ -99,8 +108,8 @@ impl Builder<'_, '_> {
             Means::SeveralSearches => !query.answers.is_empty(),
             Means::Asking(_) | Means::Models => true,
         });
-        // A model that is at hand comes first.
-        open.rotate_right(usize::from(task.countermodel.is_some()));
+        // A small model that is at hand comes first.
+        open.rotate_right(usize::from(task.countermodel.is_some() && self.is_small()));
         for allowance in ALLOWANCES {
             for means in std::mem::take(&mut open) {
                 let budget = &self.problem.budget.allowing(allowance.saturating_add(extra));
@@ -135,7 +144,10 @@ impl Builder<'_, '_> {
                     Some(model) => vec![model.clone()],
                     None => self.engines.countermodels(claim.asked, claim.answers, budget),
                 };
-                self.by_models(claim, &models, if is_last { self.problem.budget } else { budget })
+                let budget = if is_last { &self.problem.budget.allowing(u64::MAX) } else { budget };
+                let ending = self.by_models(claim, &models, budget)?;
+                self.refused_model |= ending.is_none() && task.countermodel.is_some();
+                Ok(ending)
             }
         }
     }

@@ -68,6 +68,8 @@ pub struct Builder<'s, 'a> {
     pub searches: Vec<Search>,
     /// Whether a proof rests on a question that has no evidence.
     pub is_lacking: bool,
+    /// Whether the kernel refused the model that the search found.
+    refused_model: bool,
     support: HashMap<Asked, Support>,
     /// How often a question was needed while it was under way.
     circles: usize,
@@ -98,6 +100,7 @@ impl<'s, 'a> Builder<'s, 'a> {
             questions,
             searches,
             is_lacking: false,
+            refused_model: false,
             support,
             circles: 0,
             written,

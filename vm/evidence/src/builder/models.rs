@@ -7,7 +7,7 @@ use mmlp_runtime::budget::Budget;
 use super::Builder;
 use crate::completeness::countermodel;
 use crate::completeness::scratch::Claim;
-use crate::error::{Built, EvidenceError};
+use crate::error::Built;
 
 impl Builder<'_, '_> {
     /// Lets the kernel check the models first, to learn which questions it needs.
@@ -29,12 +29,13 @@ impl Builder<'_, '_> {
             let checked =
                 mmlp_kernel::model::check(&mut scratch.context(), target.goal(), &target.cover, &own);
             meter.keep(scratch.tables.bytes())?;
+            budget.check()?;
             let relied_on = std::mem::take(&mut scratch.replies.relied_on);
             if checked.is_err() {
                 if !std::mem::take(&mut scratch.replies.withholds_all)
                     || claim.query.syntax.question_count() == 0
                 {
-                    return budget.check().map(|()| None).map_err(EvidenceError::from);
+                    return Ok(None);
                 }
                 continue;
             }
@@ -44,16 +45,19 @@ impl Builder<'_, '_> {
             }
             scratch.replies.withheld.extend(lacking);
         }
+        self.write_models(claim, models, budget).map(Some)
+    }
+
+    pub(super) fn write_models(
+        &mut self,
+        claim: Claim,
+        models: &[Countermodel],
+        budget: &Budget,
+    ) -> Built<Ending> {
         self.file.enter(claim.query);
-        let before = meter.bytes();
-        let models = countermodel::write_all(
-            &mut self.file.exporter(),
-            claim.query,
-            models,
-            &self.grammar,
-            &mut meter,
-        )?;
-        self.keep(meter.bytes() - before)?;
-        Ok(Some(Ending::Countermodels(models)))
+        let (exporter, meter) = (&mut self.file.exporter(), &mut budget.meter());
+        let models = countermodel::write_all(exporter, claim.query, models, &self.grammar, meter)?;
+        self.bytes += meter.bytes();
+        Ok(Ending::Countermodels(models))
     }
 }

@@ -116,7 +116,7 @@ impl Builder<'_, '_> {
     }
 
     /// Writes each search's constraints, which may begin further searches. Says whether all could be.
-    pub(super) fn finish_searches(&mut self) -> Built<bool> {
+    pub fn finish_searches(&mut self) -> Built<bool> {
         let mut whole = true;
         while let Some(written) = self.written.get(self.finished) {
             whole &= self.write(self.finished, written.constraints)?;

@@ -54,7 +54,7 @@ pub struct Scratch<'s, 'a> {
 pub struct Replies<'s> {
     outermost: &'s Query,
     oracle: &'s dyn Oracle,
-    pub budget: Budget,
+    budget: Budget,
     /// By canonical form.
     origins: IdMap<FormulaId, QuestionId>,
     values: HashMap<question::Asked, (Value, Option<Asked>)>,
@@ -97,6 +97,7 @@ impl<'s, 'a> Scratch<'s, 'a> {
         budget: &Budget,
     ) -> Self {
         let (mut tables, mut program) = (Tables::default(), Exported::new(statements));
+        program.budget = Some(budget.clone());
         let mut exporter = program.exporter(&mut tables);
         exporter.make_rigid(&outermost.rigid);
         let mut assumptions: Vec<_> =
@@ -122,6 +123,11 @@ impl<'s, 'a> Scratch<'s, 'a> {
                 watched.check().is_err()
             }),
         }
+    }
+
+    /// The budget must be a share of its own, since it is cancelled if memory is short.
+    pub fn charge_to(&mut self, budget: &Budget) {
+        (self.replies.budget, self.program.budget) = (budget.clone(), Some(budget.clone()));
     }
 
     pub fn context(&mut self) -> Context<'_> {

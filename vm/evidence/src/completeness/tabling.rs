@@ -76,7 +76,8 @@ impl<'s, 'a> Tabling<'s, 'a> {
     /// The table of a query, or else of `false`. `None` if it has a solution that it must not have.
     pub fn evaluate(&mut self, query: Option<Root>, budget: &Budget) -> Built<Option<TableId>> {
         let first = self.tables.len();
-        (self.scratch.replies.budget, self.reached_depth) = (budget.clone(), false);
+        self.scratch.charge_to(budget);
+        self.reached_depth = false;
         let found = self.run(query, budget);
         if !matches!(found, Ok(Some(_))) {
             for call in self.tables.drain(first..).filter_map(|table| table.call) {

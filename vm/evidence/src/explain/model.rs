@@ -131,12 +131,12 @@ fn term(function: &str, arguments: &[Individual], names: &Names) -> String {
 /// Of compound terms it says so only for the individuals that are `mentioned`.
 fn name_individuals(model: &Model, mentioned: &BTreeSet<Individual>) -> (Names, Vec<String>) {
     const DEEPEST_NAME: usize = 6;
-    let mut simple: Vec<_> =
-        model.integers.iter().map(|(integer, value)| (integer.to_string(), *value)).collect();
+    let mut simple = Vec::new();
     for constant in model.functions.iter().filter(|function| function.arity == 0) {
         let value = constant.entries.first().map_or(constant.default, |entry| entry.1);
         simple.push((clipped(&print::name(&constant.name), SHOWN), value));
     }
+    simple.extend(model.integers.iter().map(|(integer, value)| (integer.to_string(), *value)));
     simple.extend(model.parameters.iter().map(|(name, value)| (clipped(name, SHOWN), *value)));
     let mut names = Names::new();
     for (text, value) in &simple {
