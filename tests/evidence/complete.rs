@@ -74,7 +74,7 @@ fn a_search_does_not_serve_a_program_with_more_answers() {
 
 #[test]
 fn a_search_needs_each_of_its_calls_and_their_answers() {
-    let whole = document(PATHS, Query::new("t(X, Y), e(Y, d)").engine(Engine::Machine));
+    let whole = document(PATHS, Query::new("t(a, Y), t(Y, d)").engine(Engine::Machine));
     let calls = &whole.searches[0].calls;
     assert!(calls.iter().any(|call| !call.1.is_empty()));
     for position in 0..calls.len() {

@@ -4,6 +4,7 @@ mod builtins;
 mod complete;
 mod differential;
 mod explain;
+mod fixtures;
 mod questions;
 mod sharing;
 mod tampering;

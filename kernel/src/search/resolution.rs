@@ -1,7 +1,8 @@
 //! Single steps of resolution. A *state* is a clause whose head is an instance of the call that it works for.
 //!
 //! States and calls have their variables numbered in order, so variants are the same term. Every step is
-//! determined, so whoever writes a search and whoever checks it meet the same calls.
+//! determined, so whoever writes a search and whoever checks it meet the same calls. So the order of goals is
+//! part of the format.
 
 use std::collections::{HashMap, HashSet};
 

@@ -5,6 +5,8 @@ use std::slice;
 use mmlp_engine::countermodel::Countermodel;
 use mmlp_kernel::format::{Ending, FormulaId, Reading};
 use mmlp_runtime::budget::Budget;
+use mmlp_runtime::name::Name;
+use mmlp_syntax::notation::CHECK;
 
 use super::Builder;
 use crate::completeness::scratch::Claim;
@@ -82,13 +84,16 @@ impl<'a> Builder<'_, 'a> {
         unchecked.and_then(Result::ok).unwrap_or(Ending::ExhaustedSearch)
     }
 
-    fn is_small(&self) -> bool {
+    /// A model of the rules that stand for `|=` tells a person nothing, and would hide the model that is meant.
+    fn has_readable_models(&self) -> bool {
+        let syntax = &self.problem.query.syntax;
         self.problem.facts.statement_count() <= MOST_FOR_READING
+            && !(0..syntax.name_count()).any(|name| syntax.text(Name(name)).starts_with(CHECK))
     }
 
     fn readable_model(&mut self, task: Task) -> Option<Ending> {
         let is_closed_no = task.claim.answers.is_empty() && task.claim.query.answers.is_empty();
-        (is_closed_no && self.is_small()).then_some(())?;
+        (is_closed_no && self.has_readable_models()).then_some(())?;
         self.try_means(task, Means::Models, &self.problem.budget.allowing(ALLOWANCE_FOR_READING), false)
             .ok()?
     }
@@ -108,8 +113,8 @@ impl<'a> Builder<'_, 'a> {
             Means::SeveralSearches => !query.answers.is_empty(),
             Means::Asking(_) | Means::Models => true,
         });
-        // A small model that is at hand comes first.
-        open.rotate_right(usize::from(task.countermodel.is_some() && self.is_small()));
+        // A readable model that is at hand comes first.
+        open.rotate_right(usize::from(task.countermodel.is_some() && self.has_readable_models()));
         for allowance in ALLOWANCES {
             for means in std::mem::take(&mut open) {
                 let budget = &self.problem.budget.allowing(allowance.saturating_add(extra));

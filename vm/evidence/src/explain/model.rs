@@ -6,6 +6,7 @@ use mmlp_bridge::show::Show;
 use mmlp_kernel::format::{Individual, Model, World};
 use mmlp_kernel::tables::Tables;
 use mmlp_syntax::diagnostic::clipped;
+use mmlp_syntax::notation::is_generated;
 use mmlp_syntax::print;
 
 use super::SHOWN;
@@ -46,10 +47,12 @@ fn always_true(model: &Model) -> BTreeSet<(&str, usize)> {
 
 pub fn describe(tables: &Tables, model: &Model, library: &Predicates) -> Description {
     let mut left_out = always_true(model);
+    left_out.retain(|predicate| !is_generated(predicate.0));
     let library: BTreeSet<_> = library.iter().map(|(name, arity)| (&**name, *arity)).collect();
     let always: Vec<_> = left_out.difference(&library).copied().collect();
     left_out.extend(&library);
-    let facts = || model.facts.iter().filter(|fact| !left_out.contains(&(&fact.0, fact.1.len())));
+    let is_shown = |name, arity| !is_generated(name) && !left_out.contains(&(name, arity));
+    let facts = || model.facts.iter().filter(|fact| is_shown(&fact.0, fact.1.len()));
     let (names, mut remarks) = name_individuals(model, &facts().flat_map(|fact| fact.1.clone()).collect());
     remarks.extend((!library.is_empty()).then(|| "The library's predicates are left out.".into()));
     let mut worlds = vec![Vec::new(); model.worlds.min(MOST_WORLDS) as usize];
