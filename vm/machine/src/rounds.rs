@@ -28,7 +28,8 @@ impl Machine<'_> {
     pub fn restart(&mut self, call: &Call, keep_tables: bool) {
         let search = &self.search;
         let is_whole = !(self.cut_off || self.floundered || search.lost || search.concluded_conditionally);
-        if !keep_tables || !is_whole {
+        // A task that is under way would be lost, and its table would later count as complete.
+        if !keep_tables || !is_whole || self.tables.in_task {
             self.tables = Tables::default();
             self.search.forget_conditionals();
         }

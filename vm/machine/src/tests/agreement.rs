@@ -8,6 +8,7 @@ use mmlp_engine::{Board, Ending};
 use super::drawing::{any_rules, safe_rules};
 use super::support::{Case, Collected, cases};
 use crate::plan::{Recursion, Strategy};
+use crate::schedule;
 use crate::state::Machine;
 use crate::state::sets::Relations;
 
@@ -84,4 +85,14 @@ fn sets_give_the_answers_that_tables_give() {
         compared += tables.answers_from(0).len();
     }
     assert!(compared > cases / 2, "only {compared} answers were compared");
+}
+
+#[test]
+fn a_question_settled_in_the_middle_of_a_task_leaves_no_half_filled_table() {
+    let program = "step(N, M) :- M is (N + 1) mod 1000. home(0).
+        returns(S) :- \\+ \\+ home(S). returns(S) :- (step(S, N) -> returns(N) ; false).
+        state(0). state(M) :- state(N), step(N, M).";
+    let (case, board) = (Case::new(program, "state(S), \\+ returns(S)"), Collected::default());
+    let ending = case.with_plan(Options::STORED, |plan| schedule::run(plan, &board)).0;
+    assert_eq!((ending, board.answer_count()), (Ending::Complete, 0));
 }
