@@ -79,10 +79,10 @@ impl Evidence {
 
     /// One that the search for a "no" has called.
     fn called_check(&self) -> Option<Check> {
-        let (tables, Ending::Search(extent)) = (&self.document.syntax, &self.document.ending) else {
+        let (tables, Ending::Searches(extents)) = (&self.document.syntax, &self.document.ending) else {
             return None;
         };
-        self.document.searches.get(extent.search as usize)?.calls.iter().find_map(|call| {
+        self.document.searches.get(extents.first()?.search as usize)?.calls.iter().find_map(|call| {
             let (name, arguments) = check(tables, *tables.term(call.0).arguments().first()?)?;
             let text = |&term| Show::new(tables, LONGEST_TERM).term(term);
             tables
