@@ -53,7 +53,9 @@ pub fn check(program: &mut dyn Program, tables: &mut Tables, document: &Document
         };
         let all = check().map_err(|refusal| refusal.within(format_args!("question {number}")))?;
         let asked = (tables.canonical_question(settled.question), settled.arguments);
-        values.0.insert(asked, question::value(tables, asked, &values_of(&settled.answers), all));
+        values
+            .0
+            .insert(asked, question::value(tables, asked, &assumptions, &values_of(&settled.answers), all));
     }
 
     let context = &mut Context {

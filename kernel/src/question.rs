@@ -2,33 +2,59 @@
 
 use std::collections::{HashMap, HashSet};
 
+use crate::arithmetic::Number;
 use crate::builtin::sorted;
 use crate::format::{Formula, FormulaId, Settled, Summary, TermId};
+use crate::goal::{Cover, Goal};
 use crate::refusal::{Checked, Refusal};
 use crate::substitution::Substitution;
 use crate::tables::Tables;
 
 /// What is known of a question for one list of arguments.
-#[derive(Clone, Default)]
 pub struct Value {
-    /// Each is a fact. They are sorted by position.
+    /// Each is a fact, and so is each instance of one.
     pub results: Vec<TermId>,
-    /// Whether there are no others.
+    /// Whether they are ground, and there are no others.
     pub complete: bool,
+    cover: Cover,
+}
+
+impl Value {
+    pub fn has(&self, tables: &Tables, result: TermId) -> bool {
+        self.cover.covers(tables, &[result])
+    }
 }
 
 /// A question, and the list of its arguments.
 pub type Asked = (FormulaId, TermId);
 
 /// `answers` are correct values of the question's locals, and `all` says that there are no others.
-pub fn value(tables: &mut Tables, (question, arguments): Asked, answers: &[&[TermId]], all: bool) -> Value {
+pub fn value(
+    tables: &mut Tables,
+    asked: Asked,
+    assumptions: &[FormulaId],
+    answers: &[&[TermId]],
+    all: bool,
+) -> Value {
+    let (results, complete) = results(tables, asked, answers, all).unwrap_or_default();
+    let goal = Goal { formula: asked.0, answer_variables: &[] };
+    let cover = Cover::new(tables, goal, assumptions, &results.chunks(1).collect::<Vec<_>>());
+    Value { results, complete, cover }
+}
+
+fn results(
+    tables: &mut Tables,
+    (question, arguments): Asked,
+    answers: &[&[TermId]],
+    all: bool,
+) -> Option<(Vec<TermId>, bool)> {
     let Formula::Question(summary, [parameters, locals, template], _) = *tables.formula(question) else {
-        return Value::default();
+        return None;
     };
     if let Summary::Absent | Summary::Present = summary {
         let complete = all || !answers.is_empty();
         let holds = complete && answers.is_empty() == (summary == Summary::Absent);
-        return Value { results: holds.then(|| tables.list(&[])).into_iter().collect(), complete };
+        return Some((holds.then(|| tables.list(&[])).into_iter().collect(), complete));
     }
     let [parameters, locals, arguments] =
         [parameters, locals, arguments].map(|list| tables.items(list).unwrap_or_default());
@@ -42,26 +68,22 @@ pub fn value(tables: &mut Tables, (question, arguments): Asked, answers: &[&[Ter
         );
     }
     let complete = all && ground && items.iter().all(|&item| tables.is_ground(item));
-    let numbers: Option<Vec<_>> = items.iter().map(|&item| tables.facts(item).ok()?.number.value()).collect();
-    let mut results = match (summary, numbers) {
-        // A parameter may be one that an assumption mentions, which a derivation could take for fresh.
-        (Summary::Each, _) => items.into_iter().filter(|&item| tables.is_ground(item)).collect(),
-        _ if !complete => Vec::new(),
-        (Summary::List | Summary::Set, _) => vec![sorted(tables, items, summary == Summary::List)],
-        (Summary::Count, _) => vec![tables.integer(items.len() as i64)],
-        (_, None) => return Value::default(),
-        (Summary::Sum, Some(numbers)) => match numbers.into_iter().map(i128::from).sum::<i128>().try_into() {
-            Ok(sum) => vec![tables.integer(sum)],
-            Err(_) => return Value::default(),
-        },
-        (_, Some(numbers)) => {
-            let extreme =
-                if summary == Summary::Maximum { numbers.iter().max() } else { numbers.iter().min() };
-            extreme.map(|&value| tables.integer(value)).into_iter().collect()
+    let worth = items.iter().map(|&item| tables.facts(item).map(|facts| facts.number));
+    let worth = worth.collect::<Checked<Vec<_>>>().ok()?;
+    let numbers = || worth.iter().map(|number| number.value()).collect::<Option<Vec<_>>>();
+    let number = match summary {
+        Summary::Each => return Some((items, complete)),
+        _ if !complete => return None,
+        Summary::List | Summary::Set => {
+            return Some((vec![sorted(tables, items, summary == Summary::List)], true));
         }
+        Summary::Count => Some(items.len() as i64),
+        _ if worth.contains(&Number::None) => None,
+        Summary::Sum => Some(numbers()?.into_iter().map(i128::from).sum::<i128>().try_into().ok()?),
+        Summary::Maximum => numbers()?.into_iter().max(),
+        _ => numbers()?.into_iter().min(),
     };
-    results.sort_unstable();
-    Value { results, complete }
+    Some((number.map(|number| tables.integer(number)).into_iter().collect(), true))
 }
 
 /// Requires that the evidence is about the question's goal, with the arguments in place of its parameters.

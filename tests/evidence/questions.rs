@@ -3,7 +3,7 @@
 use mmlp_kernel::format::{Document, Ending, Formula, Term};
 use mmlp_vm::Query;
 
-use super::{assert_refused, evidence, explain, json, theory, verify_complete};
+use super::{assert_refused, established, evidence, explain, json, theory, verify, verify_complete};
 
 const POLICY: &str = "viewer(ann). viewer(bo). viewer(cy). blocked(bo). age(ann, 30). age(cy, 12).
 sees(U) :- viewer(U), \\+ blocked(U).
@@ -90,6 +90,29 @@ fn a_question_is_no_query() {
         (document.questions[0].question, document.questions[0].ending.clone());
     document.answers.clear();
     assert_refused(POLICY, &document, "a question can only be asked");
+}
+
+#[test]
+fn a_condition_holds_for_each_instance_of_an_answer() {
+    assert!(established("p(f(_)). q(f(a)).", "(p(X) -> q(X) ; false)").contains("proved: yes"));
+}
+
+#[test]
+fn a_sum_of_names_is_refuted() {
+    assert!(established("p(a). p(1).", "aggregate_all(sum(X), p(X), S)").contains("refuted"));
+}
+
+#[test]
+fn a_contradiction_proves_what_a_default_seemed_to() {
+    assert!(established("ok :- \\+ b. p. not p.", "ok").contains("proved: yes"));
+}
+
+#[test]
+fn a_contradiction_that_rests_on_a_default_is_said_to_lack_evidence() {
+    let source = "allow(U) :- listed(U), \\+ exempt(U). not allow(U) :- banned(U). listed(a). banned(a).";
+    let evidence = evidence(source, Query::new("allow(z)"));
+    assert!(!evidence.shows_answers() && !evidence.shows_completeness());
+    assert!(verify(&theory(source), &json(&evidence)).is_err());
 }
 
 #[test]

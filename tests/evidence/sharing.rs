@@ -69,6 +69,13 @@ fn shared(source: &str, query: &str) -> Document {
 }
 
 #[test]
+fn a_long_chain_is_recorded_in_little_memory() {
+    let source = format!("box[k] {{ {} {LEFT} }}", chain(2000));
+    let evidence = evidence(&source, Query::new("box[k] r(0, X)").engine(Engine::Machine).memory(150 << 20));
+    assert_eq!(verify_complete(&theory(&source), &json(&evidence)).unwrap().matches("proved").count(), 2000);
+}
+
+#[test]
 fn short_proofs_stay_apart() {
     let document = mmlp_bridge::read(&json(&evidence(&(chain(2) + RIGHT), Query::new("r(0, X)")))).unwrap();
     assert!(document.answers.iter().all(|answer| !answer.steps.is_empty()));

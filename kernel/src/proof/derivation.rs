@@ -7,6 +7,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::certificate::Claim;
 use super::instance::Instances;
+use crate::context::Context;
 use crate::format::{
     Answer, Certificate, CertificateId, Formula, FormulaId, LemmaId, Modality, Occurrence, OccurrenceId,
     ROOT, Scheme, Sign, Step, Term, TermId, World,
@@ -18,15 +19,19 @@ use crate::tables::Tables;
 
 /// Returns the built-ins on which branches close, each with its step. The caller must find them true.
 pub fn check(
-    tables: &Tables,
+    context: &Context,
     module: &HashSet<Scheme>,
     goal: Goal,
     answers: &[Answer],
 ) -> Checked<Vec<(usize, FormulaId)>> {
-    let answer = &answers[0];
+    let (tables, answer) = (&*context.tables, &answers[0]);
     let claims = super::certificate::claims(tables, &answer.certificates, module)?;
     let instances = Instances { tables, occurrences: &answer.occurrences };
-    Checker { tables, module, answer, answers, instances, claims, branch: Branch::default() }.run(goal)
+    let mut checker =
+        Checker { tables, module, answer, answers, instances, claims, branch: Branch::default() };
+    // No eigenparameter may be one that a goal or a question's evidence can mention.
+    context.assumptions.iter().chain([&goal.formula]).for_each(|&it| checker.add(Item::Formula(it)));
+    checker.run(goal)
 }
 
 /// What a sequent can hold or mention.
@@ -93,8 +98,6 @@ impl<'a> Checker<'a> {
             self.instances.require_instance(occurrence, ROOT, (Sign::Negative, premise), &|_| None)?;
             self.add(Item::Occurrence(occurrence));
         }
-        // No eigenparameter may be one that a goal mentions, even before the goal is on the branch.
-        self.add(Item::Formula(query.formula));
         let (mut world, mut formula) = (ROOT, query.formula);
         for &edge in &self.answer.opened {
             let (parent, modality, child) = self.make_edge(edge)?;

@@ -68,11 +68,11 @@ pub fn check_answers(
 /// The first of the answers holds the derivation of all.
 fn check(context: &mut Context, premises: &mut Premises, goal: Goal, answers: &[Answer]) -> Checked {
     answers[0].premises.iter().try_for_each(|premise| premises.require(context, premise.0))?;
-    for (step, formula) in derivation::check(context.tables, &premises.module, goal, answers)? {
+    for (step, formula) in derivation::check(context, &premises.module, goal, answers)? {
         match context.tables.formula(formula).clone() {
             Formula::Ask(question, [arguments, result]) => {
                 let value = context.questions.value(context.tables, (question, arguments));
-                let shown = value.is_some_and(|value| value.results.binary_search(&result).is_ok());
+                let shown = value.is_some_and(|value| value.has(context.tables, result));
                 require!(shown, "step {step}: no earlier evidence gives the question this result");
             }
             formula => {

@@ -82,6 +82,9 @@ pub struct Refutation {
     pub instances: Vec<Instance>,
     /// The program formulas used, as positions in [`Problem::statements`](crate::Problem::statements).
     pub statements: Vec<u32>,
+    /// Whether it leaves out instances and statements that the refutations of earlier answers have. None of
+    /// those has a generator but the query's first boxes.
+    pub is_partial: bool,
 }
 
 impl Refutation {

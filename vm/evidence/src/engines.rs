@@ -88,5 +88,5 @@ pub(crate) fn value(tables: &mut Tables, asked: (FormulaId, TermId), reply: &Rep
     let Reply::Settled(settled) = reply else { return None };
     let answers: Vec<_> =
         settled.answers.iter().map(|answer| terms(tables, &settled.query.syntax, &answer.0)).collect();
-    Some(question::value(tables, asked, &answers.iter().map(Vec::as_slice).collect::<Vec<_>>(), true))
+    Some(question::value(tables, asked, &[], &answers.iter().map(Vec::as_slice).collect::<Vec<_>>(), true))
 }

@@ -34,7 +34,9 @@ impl Evidence {
     }
 
     /// Evidence for these answers alone, each with a derivation of its own that can be explained.
+    /// It ends before the first that was recorded only in part.
     pub fn apart(problem: Problem, proofs: &[Refutation], engines: &dyn Engines) -> Built<Self> {
+        let proofs = &proofs[..proofs.iter().take_while(|proof| !proof.is_partial).count()];
         let found = Found { proofs, complete: false, countermodel: None, inferences: 0, patience: None };
         Self::build(problem, found, engines, false)
     }

@@ -242,6 +242,9 @@ impl Evidence {
         let proofs = &proofs[answers.start..answers.end.min(proofs.len())];
         let built =
             self.builder.build(|problem, engines| evidence::Evidence::apart(problem, proofs, engines));
+        if proofs[0].is_partial {
+            return Err(io::Error::other("this answer's proof was recorded only together with the others"));
+        }
         built.map(Some).map_err(io::Error::other)
     }
 }

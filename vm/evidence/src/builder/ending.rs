@@ -113,12 +113,18 @@ impl<'a> Builder<'_, 'a> {
             Means::SeveralSearches => !query.answers.is_empty(),
             Means::Asking(_) | Means::Models => true,
         });
-        // A readable model that is at hand comes first.
-        open.rotate_right(usize::from(task.countermodel.is_some() && self.has_readable_models()));
+        let is_small = self.has_readable_models();
         for allowance in ALLOWANCES {
+            // A small program's search gets its full share only after a model has had its chance.
+            let is_last = ALLOWANCES.ends_with(&[allowance]);
+            if is_small && (is_last || task.countermodel.is_some()) {
+                open.sort_by_key(|means| !matches!(means, Means::Models));
+            }
             for means in std::mem::take(&mut open) {
-                let budget = &self.problem.budget.allowing(allowance.saturating_add(extra));
-                let result = self.try_means(task, means, budget, ALLOWANCES.ends_with(&[allowance]));
+                let has_extra = !is_small || is_last && !matches!(means, Means::Models);
+                let budget =
+                    &self.problem.budget.allowing(allowance.saturating_add(extra * u64::from(has_extra)));
+                let result = self.try_means(task, means, budget, is_last);
                 self.drop_unused_searches();
                 if let Ok(Some(ending)) = result {
                     return Ok(Some(ending));

@@ -146,8 +146,10 @@ impl<'s, 'a> Builder<'s, 'a> {
             for (formula, position) in statements {
                 self.places.entry(formula).or_insert_with(|| place(problem, position));
             }
-            supported &= self.support_of(query, &answer)?;
-            answers.push(answer);
+            let is_supported = self.support_of(query, &answer)?;
+            let better = if is_supported { None } else { self.by_contradiction(query, &answer)? };
+            supported &= is_supported || better.is_some();
+            answers.push(better.unwrap_or(answer));
         }
         Ok((answers, supported))
     }
@@ -161,21 +163,40 @@ impl<'s, 'a> Builder<'s, 'a> {
     fn support_of(&mut self, query: &Query, answer: &Answer) -> Built<bool> {
         self.keep(400 + 80 * (answer.steps.len() + answer.occurrences.len() + answer.certificates.len()))?;
         let mut supported = true;
-        for step in &answer.steps {
-            if let Step::Builtin(leaf) = *step
-                && let Formula::Ask(question, [arguments, _]) =
-                    *self.file.formula(answer.occurrences[leaf.0 as usize].2)
-            {
-                let asked = engines::asked(
-                    &self.file.tables,
-                    &query.syntax,
-                    self.file.copies.origins[&question],
-                    arguments,
-                );
-                supported &= matches!(self.settle(&asked)?, Support::Partial | Support::Whole);
-            }
+        for (asked, is_confirmed) in self.questions_of(query, answer) {
+            supported &= is_confirmed && matches!(self.settle(&asked)?, Support::Partial | Support::Whole);
         }
         Ok(supported)
+    }
+
+    /// The questions on which a derivation closes branches, each with whether it has the result that is used.
+    fn questions_of(&self, query: &Query, answer: &Answer) -> Vec<(Asked, bool)> {
+        let File { tables, copies, values, .. } = &self.file;
+        let question = |step: &Step| {
+            let Step::Builtin(leaf) = *step else { return None };
+            let formula = tables.formula(answer.occurrences[leaf.0 as usize].2);
+            let Formula::Ask(question, [arguments, result]) = *formula else { return None };
+            let is_confirmed = values.get(&(question, arguments)).is_some_and(|it| it.has(tables, result));
+            Some((engines::asked(tables, &query.syntax, copies.origins[&question], arguments), is_confirmed))
+        };
+        answer.steps.iter().filter_map(question).collect()
+    }
+
+    /// A default's goal may follow only because the program contradicts itself. That proves the answer too.
+    fn by_contradiction(&mut self, query: &Query, answer: &Answer) -> Built<Option<Answer>> {
+        for (asked, _) in self.questions_of(query, answer).into_iter().filter(|question| !question.1) {
+            if let Reply::Settled(found) = self.engines.oracle().ask(&asked, true, self.problem.budget)
+                && let Some(refutation) = found.proofs.first()
+            {
+                let problem = Problem { query: &found.query, ..self.problem };
+                let (proof, statements) = self.prover(problem).derive(refutation)?;
+                if proof.goal.is_none() && self.support_of(&found.query, &proof)? {
+                    self.places.extend(statements.into_iter().map(|it| (it.0, place(problem, it.1))));
+                    return Ok(Some(Answer { values: answer.values.clone(), ..proof }));
+                }
+            }
+        }
+        Ok(None)
     }
 
     /// Adds the evidence for a question to the document, after all that it needs.

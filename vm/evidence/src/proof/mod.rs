@@ -54,6 +54,11 @@ impl Prover<'_> {
         refutations: &[Refutation],
         granted: &[FormulaId],
     ) -> Built<Option<Vec<Answer>>> {
+        if refutations.iter().any(|refutation| refutation.is_partial) {
+            let meter = &mut self.problem.budget.meter();
+            let pool = gather(self.problem, refutations, Sharing::Instances, self.file, meter)?;
+            return self.close(&pool, granted, meter).map(Some);
+        }
         let size: usize = refutations.iter().map(|it| it.instances.len() + it.statements.len()).sum();
         for sharing in [Sharing::Chains, Sharing::Instances].into_iter().filter(|_| refutations.len() > 1) {
             let pool =
@@ -89,6 +94,11 @@ impl Prover<'_> {
             }
             allowance = allowance.saturating_mul(4);
             if grounding.ask_questions(self.oracle, allowance, |it| splitter.branch.is_true(it.present()))? {
+                continue;
+            }
+            if pool.answers.len() == 1
+                && grounding.grant_questions(|it| splitter.branch.is_true(it.present()))
+            {
                 continue;
             }
             // A supposition that cannot be refuted is passed over, unless it is a goal.

@@ -44,11 +44,22 @@ pub struct Search {
     pub decided_size: usize,
     /// How often the solver's turn has been too short.
     pub attempts: u32,
+    pub reported: Reported,
+}
+
+/// What the refutations of the answers so far have held.
+#[derive(Default)]
+pub struct Reported {
+    /// The lasting parts of their traces, which a later refutation may leave out.
+    pub traces: IdSet<Cell>,
+    /// How many records they had in all, and how many the latest whole one had.
+    pub records: usize,
+    pub latest: usize,
 }
 
 impl Search {
     pub fn bytes(&self) -> usize {
-        self.conditionals.bytes() + 96 * self.found.len()
+        self.conditionals.bytes() + 96 * self.found.len() + 16 * self.reported.traces.len()
     }
 
     /// Forgets all that rests on the tables.

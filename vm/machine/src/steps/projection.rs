@@ -51,6 +51,10 @@ impl Machine<'_> {
                 self.board.doubt();
             }
             let new = self.board.offer(answer, refutation);
+            if !new && self.plan.options.trace {
+                // Its refutation is lost, so no later one may rest on it.
+                self.search.reported.traces.clear();
+            }
             self.store.may_continue(0);
             new
         } else {

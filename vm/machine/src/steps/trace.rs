@@ -6,8 +6,14 @@ use mmlp_runtime::term::Variable;
 use mmlp_runtime::{IdMap, IdSet};
 
 use crate::state::Machine;
+use crate::state::search::Reported;
 use crate::store::{Cell, Frozen, Kind, Permissions, Special, Store};
 use mmlp_engine::refutation::{Choice, Ground, GroundId, Instance, Refutation, World, WorldId};
+
+/// Refutations are whole until they have this many records in all, since only a whole one can be explained.
+const MOST_REPEATED: usize = 1 << 18;
+/// After that, one leaves out what was reported if that makes it this many times shorter.
+const LEAST_SAVING: usize = 8;
 
 impl Machine<'_> {
     /// Binds variables without waking them, so the proof must be left by backtracking.
@@ -16,7 +22,7 @@ impl Machine<'_> {
             let residual = self.store.intern(Cell::header(Kind::Residual, number, 0), &[]);
             self.store.assign(variable.address(), residual);
         }
-        let mut records = self.trace_records();
+        let (mut records, is_partial) = self.unreported_records();
         for &record in &records {
             for address in self.store.arguments(record).take(self.world_count(record)) {
                 let world = self.store.memory.load(address);
@@ -36,7 +42,7 @@ impl Machine<'_> {
         }
         // Every term is now static, so equal ones have equal cells.
         let mut reader = Reader {
-            refutation: Refutation { worlds: vec![World::Root], ..Refutation::default() },
+            refutation: Refutation { worlds: vec![World::Root], is_partial, ..Refutation::default() },
             ..Reader::default()
         };
         let mut seen = IdSet::with_capacity_and_hasher(records.len(), Default::default());
@@ -51,19 +57,51 @@ impl Machine<'_> {
         reader.refutation
     }
 
-    /// A table's answer adds its own trace as one item, which other items may share.
-    fn trace_records(&self) -> Vec<Cell> {
-        let (mut pending, mut seen, mut records) =
-            (vec![self.store.special(Special::Trace)], IdSet::default(), Vec::new());
+    /// The records for a refutation, and whether those of earlier ones are left out. Otherwise answers that
+    /// build on each other would take time and memory for their number times their depth.
+    fn unreported_records(&mut self) -> (Vec<Cell>, bool) {
+        let Reported { ref traces, records, latest } = self.search.reported;
+        let part = (records > MOST_REPEATED).then(|| self.trace_records(traces));
+        let part = part.filter(|part| LEAST_SAVING * part.0.len() < latest && self.is_plain(&part.0));
+        let is_partial = part.is_some();
+        let (records, lasting) = part.unwrap_or_else(|| self.trace_records(&IdSet::default()));
+        if is_partial || self.search.reported.records > MOST_REPEATED && self.is_plain(&records) {
+            self.search.reported.traces.extend(lasting);
+        }
+        let reported = &mut self.search.reported;
+        reported.records += records.len();
+        reported.latest = if is_partial { latest } else { records.len() };
+        (records, is_partial)
+    }
+
+    /// Whether the only generators are the query's first boxes, whose children are the same for each answer.
+    fn is_plain(&self, records: &[Cell]) -> bool {
+        let query = self.plan.problem.query;
+        let body = |&id: &FormulaId| {
+            if let Formula::Box(_, body) = query.syntax.formula(id) { Some(body) } else { None }
+        };
+        let boxes = std::iter::successors(Some(query.formula), body).filter(|id| body(id).is_some());
+        let boxes: IdSet<_> = boxes.collect();
+        let mut generators =
+            records.iter().map(|&it| self.store.functor(it)).filter(|it| it.is(Kind::Generator));
+        generators.all(|header| boxes.contains(&bytemuck::cast::<u32, FormulaId>(header.id())))
+    }
+
+    /// The records outside the `skipped` lists, and the lasting lists that were met. A table's answer adds its
+    /// own trace as one item, which other items may share.
+    fn trace_records(&self, skipped: &IdSet<Cell>) -> (Vec<Cell>, Vec<Cell>) {
+        let mut pending = vec![self.store.special(Special::Trace)];
+        let (mut seen, mut records, mut lasting) = (IdSet::default(), Vec::new(), Vec::new());
         while let Some(cell) = pending.pop() {
             if cell.is_structure() {
                 records.push(cell);
-            } else if cell.is_list() && seen.insert(cell.address()) {
+            } else if cell.is_list() && !skipped.contains(&cell) && seen.insert(cell.address()) {
+                lasting.extend(self.store.is_static(cell).then_some(cell));
                 pending
                     .extend(self.store.arguments(cell).rev().map(|address| self.store.memory.load(address)));
             }
         }
-        records
+        (records, lasting)
     }
 
     /// How many of a record's first fields are worlds: an instance's own, and its choice if that is one.

@@ -69,6 +69,8 @@ pub struct Grounding<'g> {
     modal: ModalRules,
     /// The questions that would close a branch, and are not yet settled.
     questions: Vec<Fact>,
+    /// Those that were asked, and did not have the result.
+    unconfirmed: Vec<Fact>,
 }
 
 impl<'g> Grounding<'g> {
@@ -78,6 +80,7 @@ impl<'g> Grounding<'g> {
         Self {
             file,
             questions: Vec::new(),
+            unconfirmed: Vec::new(),
             meter,
             walks,
             clauses,

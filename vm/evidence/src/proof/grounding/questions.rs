@@ -38,10 +38,22 @@ impl Grounding<'_> {
                 }
             }
             let value = file.values.get(&(question, arguments));
-            if value.is_some_and(|value| value.results.binary_search(&result).is_ok()) {
+            if value.is_some_and(|value| value.has(&file.tables, result)) {
                 self.add_rule(&[fact], &[], Some(Step::Builtin(fact.into())));
+            } else {
+                self.unconfirmed.push(fact);
             }
         }
         Ok(!now.is_empty())
+    }
+
+    /// Takes the engine's word for the `wanted` questions that were not confirmed, which the kernel will not.
+    /// In a program that contradicts itself, a goal may seem not to follow and then turn out to.
+    pub fn grant_questions(&mut self, wanted: impl Fn(Fact) -> bool) -> bool {
+        let now: Vec<_> = self.unconfirmed.extract_if(.., |fact| wanted(*fact)).collect();
+        for &fact in &now {
+            self.add_rule(&[fact], &[], Some(Step::Builtin(fact.into())));
+        }
+        !now.is_empty()
     }
 }
