@@ -1,5 +1,6 @@
 //! Proofs of answers: their premises are the program's, their steps are rules, and their built-ins are facts.
 
+mod branch;
 mod certificate;
 mod derivation;
 mod instance;
