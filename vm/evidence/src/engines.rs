@@ -20,7 +20,8 @@ pub struct Found<'a> {
     pub proofs: &'a [Refutation],
     /// Whether the search found every answer.
     pub complete: bool,
-    pub countermodel: Option<&'a Countermodel>,
+    /// Those by which it settled the query, if any.
+    pub countermodels: &'a [Countermodel],
     /// How many goals it called.
     pub inferences: u64,
     /// How long evidence of its completeness is looked for.

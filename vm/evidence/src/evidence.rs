@@ -37,7 +37,7 @@ impl Evidence {
     /// It ends before the first that was recorded only in part.
     pub fn apart(problem: Problem, proofs: &[Refutation], engines: &dyn Engines) -> Built<Self> {
         let proofs = &proofs[..proofs.iter().take_while(|proof| !proof.is_partial).count()];
-        let found = Found { proofs, complete: false, countermodel: None, inferences: 0, patience: None };
+        let found = Found { proofs, complete: false, countermodels: &[], inferences: 0, patience: None };
         Self::build(problem, found, engines, false)
     }
 

@@ -125,7 +125,7 @@ impl Report {
         let Findings { task, proofs, countermodel, timeout, memory, .. } = findings;
         let (complete, inferences) = (self.outcome == Outcome::Complete, self.statistics.inferences);
         let patience = timeout.map(|timeout| timeout.max(LEAST_PATIENCE));
-        let found = Found { proofs, complete, countermodel: countermodel.as_ref(), inferences, patience };
+        let found = Found { proofs, complete, countermodels: countermodel.as_slice(), inferences, patience };
         let timeout = timeout.map(|timeout| timeout.max(DEFAULT_TIMEOUT));
         let builder = Builder { task: task.clone(), timeout, memory: *memory };
         let built = builder.build(|problem, engines| evidence::Evidence::new(problem, found, engines))?;

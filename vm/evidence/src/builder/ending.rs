@@ -1,6 +1,6 @@
 //! Looks for evidence that a list of answers is complete, by each means in turn and with growing allowances.
 
-use std::slice;
+use std::borrow::Cow;
 
 use mmlp_engine::countermodel::Countermodel;
 use mmlp_kernel::format::{Ending, FormulaId, Reading};
@@ -53,7 +53,7 @@ pub struct Task<'a> {
     pub formula: FormulaId,
     /// How many goals its search called.
     pub inferences: u64,
-    pub countermodel: Option<&'a Countermodel>,
+    pub countermodels: &'a [Countermodel],
 }
 
 impl<'a> Builder<'_, 'a> {
@@ -67,7 +67,7 @@ impl<'a> Builder<'_, 'a> {
             (self.questions.len(), self.searches.iter().map(|it| it.calls.len()).collect());
         let answers: Vec<_> = found.proofs.iter().map(|proof| proof.to_answer()).collect();
         let claim = Claim { query: self.problem.query, asked: None, answers: &answers };
-        let task = Task { claim, formula, inferences: found.inferences, countermodel: found.countermodel };
+        let task = Task { claim, formula, inferences: found.inferences, countermodels: found.countermodels };
         let ending = self.readable_model(task).map_or_else(|| self.ending(task), |model| Ok(Some(model)));
         if let Ok(Some(ending)) = ending
             && let Ok(true) = self.finish_searches()
@@ -78,9 +78,9 @@ impl<'a> Builder<'_, 'a> {
         self.searches.truncate(calls.len());
         self.searches.iter_mut().zip(calls).for_each(|(search, count)| search.calls.truncate(count));
         // The kernel may take longer over a model than is left, and the engine that found it vouches for it.
-        let unchecked =
-            found.countermodel.filter(|_| !self.refused_model && claim.query.syntax.question_count() == 0);
-        let unchecked = unchecked.map(|model| self.write_models(claim, slice::from_ref(model), patient));
+        let is_plain = claim.query.answers.is_empty() && claim.query.syntax.question_count() == 0;
+        let is_vouched = is_plain && !self.refused_model && !found.countermodels.is_empty();
+        let unchecked = is_vouched.then(|| self.write_models(claim, found.countermodels, patient));
         unchecked.and_then(Result::ok).unwrap_or(Ending::ExhaustedSearch)
     }
 
@@ -117,7 +117,7 @@ impl<'a> Builder<'_, 'a> {
         for allowance in ALLOWANCES {
             // A small program's search gets its full share only after a model has had its chance.
             let is_last = ALLOWANCES.ends_with(&[allowance]);
-            if is_small && (is_last || task.countermodel.is_some()) {
+            if is_small && (is_last || !task.countermodels.is_empty()) {
                 open.sort_by_key(|means| !matches!(means, Means::Models));
             }
             for means in std::mem::take(&mut open) {
@@ -151,13 +151,13 @@ impl<'a> Builder<'_, 'a> {
             Means::Denying(head) => self.by_search(claim, reading(head, Some(task.formula)), false, budget),
             Means::SeveralSearches => self.by_several_searches(claim, budget),
             Means::Models => {
-                let models = match task.countermodel {
-                    Some(model) => vec![model.clone()],
-                    None => self.engines.countermodels(claim.asked, claim.answers, budget),
+                let models = match task.countermodels {
+                    [] => Cow::Owned(self.engines.countermodels(claim.asked, claim.answers, budget)),
+                    given => Cow::Borrowed(given),
                 };
                 let budget = if is_last { &self.problem.budget.allowing(u64::MAX) } else { budget };
                 let ending = self.by_models(claim, &models, budget)?;
-                self.refused_model |= ending.is_none() && task.countermodel.is_some();
+                self.refused_model |= ending.is_none() && !task.countermodels.is_empty();
                 Ok(ending)
             }
         }

@@ -237,7 +237,7 @@ impl<'s, 'a> Builder<'s, 'a> {
         let inferences = found.answers.len() as u64;
         let (ending, support) = match summary {
             Summary::Absent | Summary::Present if !answers.is_empty() => (Ending::Unfinished, Support::Whole),
-            _ => match self.ending(Task { claim, formula, inferences, countermodel: None })? {
+            _ => match self.ending(Task { claim, formula, inferences, countermodels: &[] })? {
                 Some(ending) => (ending, Support::Whole),
                 None if summary == Summary::Each => (Ending::ExhaustedSearch, Support::Partial),
                 None => return Ok(Support::Lacking),
