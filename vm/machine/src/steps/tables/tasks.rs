@@ -9,6 +9,8 @@ use crate::store::{Address, Cell, Permissions, Special};
 
 /// One deferred answer is admitted for this many tasks, so that none waits for ever.
 const TASKS_PER_DEFERRED: usize = 32;
+/// A consumer takes no more at once, so a table without end cannot make each turn longer than the last.
+const ANSWERS_PER_TASK: u32 = 32;
 
 impl Tables {
     fn next_task(&mut self, burnt: u64) -> Option<Task> {
@@ -79,12 +81,16 @@ impl Machine<'_> {
                 let consumer = &mut self.tables.consumers[number as usize];
                 let (table, count) =
                     (consumer.table, self.tables.tables[consumer.table as usize].answers.len() as u32);
-                let range = std::mem::replace(&mut consumer.taken, count)..count;
+                let end = count.min(consumer.taken + ANSWERS_PER_TASK);
+                let range = std::mem::replace(&mut consumer.taken, end)..end;
                 consumer.scheduled = false;
                 let (state, work) = (consumer.state, self.tables.savings.work(table));
                 let earlier = std::mem::replace(&mut consumer.charged, work);
                 self.tables.owner = consumer.owner;
                 self.tables.savings.add_work(self.tables.owner, work - earlier);
+                if end < count {
+                    self.tables.schedule_consumer(number);
+                }
                 let cells = self.tables.states.get(state);
                 let start = self.store.thaw(cells)?;
                 self.charge(8 + cells.len() as i64);
