@@ -176,3 +176,22 @@ fn a_program_lists_its_names() {
     let program = program(":- logic T(ann). box[bo] (p(f(a)) -> q).");
     assert_eq!((program.predicates(), program.modalities()), (["p", "q"].into(), ["ann", "bo"].into()));
 }
+
+#[test]
+fn many_answers_print_as_their_terms_do() {
+    let names = (0..9000).map(|number| match number % 4 {
+        0 => format!("n{number}"),
+        1 => format!("N {number}"),
+        _ => format!("sixteen_{number:08}{}", "x".repeat(number % 2)),
+    });
+    let facts = names.fold(mmlp_vm::Facts::new("p"), |facts, name| facts.row([&*name, "a"]));
+    let rules = ":- dynamic p/2. r(X, Y) :- p(X, Y). r(X, Y) :- r(X, Z), p(Z, Y).";
+    let program = Program::from_source(rules).unwrap().with_facts(&facts).unwrap();
+    let answers = program.ask(&Query::new("r(X, AVariableWithALongName)").timeout(PATIENCE)).unwrap();
+    let count = answers.inspect(|answer| {
+        let value = answer.get("X").unwrap().to_string();
+        assert_eq!(answer.to_string(), format!("X = {value}, AVariableWithALongName = a"));
+        assert_eq!(answer.texts().collect::<Vec<_>>(), [("X", &*value), ("AVariableWithALongName", "a")]);
+    });
+    assert_eq!(count.count(), 9000);
+}

@@ -2,6 +2,7 @@
 
 pub mod answer;
 pub mod answers;
+mod batch;
 mod changes;
 mod closed_model;
 mod denial;

@@ -8,7 +8,7 @@ use mmlp_runtime::budget::{Budget, Exhausted, Meter};
 use mmlp_runtime::platform::Instant;
 use mmlp_syntax::read::ReadError;
 
-use super::answer::{Heading, variables};
+use super::batch::{Batch, Packer, variables};
 use super::report::Findings;
 use crate::contradiction::Watch;
 use crate::search::{self, Sink, Stop, Task};
@@ -73,7 +73,7 @@ impl Run {
             task,
             watch: Watch::new(task),
             refusal: None,
-            heading: None,
+            packer: None,
             observe,
             answers: 0,
             proofs: Vec::new(),
@@ -137,7 +137,7 @@ struct Observer<'a, F> {
     watch: Watch<'a>,
     refusal: Option<Error>,
     /// Made for the first answer.
-    heading: Option<Arc<Heading>>,
+    packer: Option<Packer>,
     observe: F,
     answers: usize,
     proofs: Vec<Refutation>,
@@ -146,21 +146,24 @@ struct Observer<'a, F> {
 }
 
 impl<F: FnMut(Event) -> ControlFlow<()>> Observer<'_, F> {
-    fn heading(&mut self) -> Arc<Heading> {
-        self.heading.get_or_insert_with(|| Arc::new(Heading::new(&self.task.query))).clone()
+    fn pack(&mut self, answers: &[&[Token]]) -> Result<Arc<Batch>, Stop> {
+        let packer = self.packer.get_or_insert_with(|| Packer::new(&self.task.query));
+        packer.pack(answers, &self.run.budget).map(Arc::new).map_err(Stop::Exhausted)
     }
 
-    fn give(&mut self, mut answer: crate::Answer, tokens: &[Token]) -> Result<(), Stop> {
-        match self.watch.check(tokens, &self.run.budget) {
+    /// Tells of the answer whose first value has this position in the batch.
+    #[inline]
+    fn give(&mut self, batch: Arc<Batch>, first: usize, tokens: &[Token]) -> Result<(), Stop> {
+        let contradiction = match self.watch.check(tokens, &self.run.budget) {
             Ok(Some(found)) if self.run.strict => {
                 self.refusal = Some(Error::new(ErrorKind::Contradiction, found.to_string()));
                 return Err(Stop::GaveUp);
             }
             Err(exhausted) if self.run.strict => return Err(Stop::Exhausted(exhausted)),
-            found => answer.contradiction = found.unwrap_or(None),
-        }
+            found => found.unwrap_or(None),
+        };
         self.answers += 1;
-        self.tell(Event::Answer(answer))
+        self.tell(Event::Answer(crate::Answer { batch, first, contradiction }))
     }
 
     fn tell(&mut self, event: Event) -> Result<(), Stop> {
@@ -170,8 +173,7 @@ impl<F: FnMut(Event) -> ControlFlow<()>> Observer<'_, F> {
 
 impl<F: FnMut(Event) -> ControlFlow<()> + Send> Sink for Observer<'_, F> {
     fn answer(&mut self, answer: Answer, refutation: Option<Refutation>) -> Result<(), Stop> {
-        let (mut printed, all) = self.heading().answers(&[&answer.0], &self.run.budget);
-        all.map_err(Stop::Exhausted)?;
+        let batch = self.pack(&[&answer.0])?;
         if let Some(refutation) = refutation {
             self.proof_bytes += bytes(&refutation);
             if self.meter.hold(self.proof_bytes) == Err(Exhausted::Memory) {
@@ -179,14 +181,16 @@ impl<F: FnMut(Event) -> ControlFlow<()> + Send> Sink for Observer<'_, F> {
             }
             self.proofs.push(refutation);
         }
-        printed.try_for_each(|printed| self.give(printed, &answer.0))
+        self.give(batch, 0, &answer.0)
     }
 
     fn answers(&mut self, answers: &[&[Token]]) -> Result<(), Stop> {
-        for batch in answers.chunks(BATCH) {
-            let (printed, all) = self.heading().answers(batch, &self.run.budget);
-            printed.zip(batch).try_for_each(|(answer, tokens)| self.give(answer, tokens))?;
-            all.map_err(Stop::Exhausted)?;
+        let width = self.task.query.answers.len();
+        for answers in answers.chunks(BATCH) {
+            let batch = self.pack(answers)?;
+            for (number, tokens) in answers.iter().enumerate() {
+                self.give(batch.clone(), number * width, tokens)?;
+            }
         }
         Ok(())
     }

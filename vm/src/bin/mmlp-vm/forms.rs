@@ -1,4 +1,4 @@
-//! An answer as one line of text, JSON or CSV.
+//! An answer as one line of JSON or CSV.
 
 use std::io::{self, Write};
 
@@ -8,19 +8,6 @@ use serde_json::{Value, json};
 
 /// The one column of a query without answer variables.
 const CLOSED_COLUMN: &str = "answer";
-
-pub fn text(out: &mut impl Write, answer: &Answer) -> io::Result<()> {
-    let mut is_closed = true;
-    for (name, value) in answer.texts() {
-        if !std::mem::take(&mut is_closed) {
-            out.write_all(b", ")?;
-        }
-        out.write_all(name.as_bytes())?;
-        out.write_all(b" = ")?;
-        out.write_all(value.as_bytes())?;
-    }
-    out.write_all(if is_closed { b"yes\n" } else { b"\n" })
-}
 
 /// The fields of an answer's line. A request gets the values as data too.
 pub fn json<W: Write>(out: &mut W, answer: &Answer, has_values: bool) -> io::Result<()> {

@@ -1,5 +1,6 @@
 //! What is printed of one query after another.
 
+use std::io::Write;
 use std::ops::ControlFlow;
 
 use mmlp_command::{Status, after_writing, tell, tell_error};
@@ -89,7 +90,7 @@ impl Printer {
             }
             _ if self.problem.is_some() => {}
             Format::Text if self.out.is_picture => self.out.line(answer),
-            Format::Text => self.out.write(|out| forms::text(out, answer)),
+            Format::Text => self.out.write(|out| writeln!(out, "{answer}")),
             Format::Csv => self.out.write(|out| {
                 if is_first {
                     forms::csv_header(out, answer.texts().map(|field| field.0))?;
