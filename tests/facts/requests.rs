@@ -47,6 +47,8 @@ fn a_bad_request_changes_nothing_and_the_service_goes_on() {
         r#"{"id": 1, "add": "member_of(eve, staff)", "query": "p"}"#.into(),
         r#"{"id": 1, "query": "may_read(U, D)", "bind": {"V": "ann"}}"#.into(),
         r#"{"id": 1, "query": "p", "limit": 0}"#.into(),
+        r#"{"id": 1, "add": "member_of", "rows": [{"U": "staff", "G": "eve"}]}"#.into(),
+        add(r#"{"U": "x", "G": "staff", "U": "y"}"#),
     ];
     let last = [r#"{"id": 1, "add""#.into(), r#"{"query": "member_of(eve, G)"}"#.into()];
     let replies = serve(&folder(), "policy.mml", &[&bad[..], &last].concat());
@@ -93,4 +95,11 @@ fn a_strict_request_refuses_a_contradiction_until_it_is_removed() {
     let replies = serve(&folder, "p.mml", &requests.map(|request| request.to_string()));
     assert_eq!((&replies[1][0]["contradiction"], &replies[2][0]["outcome"]), (&json!(true), &json!("error")));
     assert_eq!(replies[4], [json!({"outcome": "complete", "answers": 0})]);
+}
+
+#[test]
+fn no_value_breaks_a_line_of_the_reply() {
+    let request = br#"{"query": "X = Y", "bind": {"X": "\u2028\u0085\n"}}"#;
+    let reply = run(&mut folder().command("mmlp-vm", &[]), request).stdout;
+    assert!(reply.is_ascii() && reply.contains(r#""values": {"Y": "\u2028\u0085\n"}"#), "{reply}");
 }

@@ -14,8 +14,13 @@ use crate::row::{self, Cell, Visit, Wanted};
 const OPENING_ROWS: usize = 100;
 const OPENING_BYTES: usize = 1 << 20;
 
-/// A quote that is out of place, and what is wrong with it.
-struct BadQuote(usize, &'static str);
+/// Where a row goes wrong, and how.
+struct Fault(usize, Flaw);
+
+enum Flaw {
+    Quote(&'static str),
+    Width,
+}
 
 struct Records<'a> {
     text: &'a str,
@@ -32,14 +37,18 @@ impl<'a> Records<'a> {
     }
 
     /// Reads the next row that is not empty into `cells`. False at the end.
-    fn advance(&mut self) -> Result<bool, BadQuote> {
+    fn advance(&mut self) -> Result<bool, Fault> {
         loop {
             self.offset += self.text[self.offset..].bytes().take_while(|&byte| byte == b'\n').count();
             if self.offset == self.text.len() {
                 return Ok(false);
             }
             self.cells.clear();
-            while !self.cell()? {}
+            while !self.cell()? {
+                if self.cells.len() == row::COLUMNS {
+                    return Err(Fault(self.offset, Flaw::Width));
+                }
+            }
             if self.cells.iter().any(|cell| !cell.text.is_empty()) {
                 return Ok(true);
             }
@@ -47,7 +56,7 @@ impl<'a> Records<'a> {
     }
 
     /// Reads one cell, and says whether it ends the row.
-    fn cell(&mut self) -> Result<bool, BadQuote> {
+    fn cell(&mut self) -> Result<bool, Fault> {
         let bytes = self.text.as_bytes();
         let padding =
             bytes[self.offset..].iter().take_while(|&&byte| byte == b' ' && byte != self.separator).count();
@@ -66,8 +75,11 @@ impl<'a> Records<'a> {
             }
         };
         let raw = self.text[start..end].trim();
-        let text =
-            if is_quoted { unquoted(raw).map_err(|fault| BadQuote(start, fault))? } else { raw.into() };
+        let text = if is_quoted {
+            unquoted(raw).map_err(|fault| Fault(start, Flaw::Quote(fault)))?
+        } else {
+            raw.into()
+        };
         self.cells.push(Cell { text, span: start..end });
         Ok(is_last)
     }
@@ -82,7 +94,7 @@ impl<'a> Records<'a> {
         for _ in 0..OPENING_ROWS {
             match self.advance() {
                 Ok(found) => return found,
-                Err(BadQuote(at, _)) => {
+                Err(Fault(at, _)) => {
                     self.offset = self.text[at..].find('\n').map_or(self.text.len(), |end| at + end);
                     self.reader.reset();
                 }
@@ -129,7 +141,7 @@ pub fn each_row<'a>(source: &'a Source, wanted: &Wanted, visit: Visit<'a, '_>) -
     };
     let (mut records, mut cells) = (Records::new(text, layout.start, layout.separator), Vec::new());
     let (mut line, mut counted) = (1, 0);
-    while records.advance().map_err(|fault| bad_quote(source, fault))? {
+    while records.advance().map_err(|fault| report(source, fault))? {
         let (found, start) = (&records.cells, records.cells[0].span.start);
         line += text[counted..start].bytes().filter(|&byte| byte == b'\n').count() as u32;
         counted = start;
@@ -157,8 +169,13 @@ pub fn each_row<'a>(source: &'a Source, wanted: &Wanted, visit: Visit<'a, '_>) -
     Ok(())
 }
 
-fn bad_quote(source: &Source, BadQuote(at, message): BadQuote) -> Diagnostic {
-    Diagnostic::error(message).with_help("inside a quoted cell, write a quote twice").at(source, at..at + 1)
+fn report(source: &Source, Fault(at, flaw): Fault) -> Diagnostic {
+    match flaw {
+        Flaw::Quote(message) => Diagnostic::error(message)
+            .with_help("inside a quoted cell, write a quote twice")
+            .at(source, at..at + 1),
+        Flaw::Width => Diagnostic::error(row::too_wide()).at(source, at..at),
+    }
 }
 
 /// A first line such as `sep=;`: where it ends, and the separator.
@@ -225,7 +242,7 @@ fn find_header<'a>(
         .min_by_key(|(found, layout)| (Reverse(*found), layout.width == 1, layout.start));
     let Some((_, mut layout)) = best else {
         return Err(match Records::new(opening, start, separators[0]).advance() {
-            Err(fault) => bad_quote(source, fault),
+            Err(fault) => report(source, fault),
             Ok(_) => Diagnostic::error("the table is empty, and has no header").at(source, 0..0),
         });
     };
@@ -241,8 +258,10 @@ fn find_header<'a>(
                 return Err(row::repeated_column(column).at(source, header[second].span.clone()));
             }
             [] => {
-                if let Err(fault) = Records::new(opening, start, layout.separator).advance() {
-                    return Err(bad_quote(source, fault));
+                // A first row that is broken may be the header. One cell shows no separator.
+                let separator = if layout.width == 1 { separators[0] } else { layout.separator };
+                if let Err(fault) = Records::new(opening, start, separator).advance() {
+                    return Err(report(source, fault));
                 }
                 let span = header[0].span.start..header[header.len() - 1].span.end;
                 return Err(

@@ -6,7 +6,7 @@ use std::fmt;
 use mmlp_syntax::diagnostic::Diagnostic;
 use mmlp_syntax::read::ReadError;
 use mmlp_syntax::source::Source;
-use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde::de::{Deserialize, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
 use crate::row::{self, Cell, Visit, Wanted};
@@ -20,6 +20,13 @@ pub fn is_json(source: &Source) -> bool {
 
 /// A row's values as they are written, each with its key if it has one.
 struct Fields<'a>(Vec<(Option<&'a RawValue>, &'a RawValue)>);
+
+impl<'a> Fields<'a> {
+    fn push<E: Error>(&mut self, key: Option<&'a RawValue>, value: &'a RawValue) -> Result<(), E> {
+        self.0.push((key, value));
+        if self.0.len() > row::COLUMNS { Err(E::custom(row::too_wide())) } else { Ok(()) }
+    }
+}
 
 impl<'a> Deserialize<'a> for Fields<'a> {
     fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Self, D::Error> {
@@ -36,14 +43,14 @@ impl<'a> Visitor<'a> for Fields<'a> {
 
     fn visit_map<A: MapAccess<'a>>(mut self, mut map: A) -> Result<Self, A::Error> {
         while let Some((key, value)) = map.next_entry()? {
-            self.0.push((Some(key), value));
+            self.push(Some(key), value)?;
         }
         Ok(self)
     }
 
     fn visit_seq<A: SeqAccess<'a>>(mut self, mut items: A) -> Result<Self, A::Error> {
         while let Some(value) = items.next_element()? {
-            self.0.push((None, value));
+            self.push(None, value)?;
         }
         Ok(self)
     }

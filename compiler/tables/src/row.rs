@@ -8,6 +8,9 @@ use mmlp_syntax::diagnostic::{Diagnostic, clipped};
 use mmlp_syntax::read::ReadError;
 use mmlp_syntax::source::Source;
 
+/// The most cells in a row: four times a spreadsheet's width. It bounds the memory that one row takes.
+pub const COLUMNS: usize = 65_536;
+
 #[derive(Clone, Default)]
 pub struct Cell<'a> {
     /// Trimmed, and without its quotes.
@@ -51,4 +54,8 @@ pub fn repeated_column(wanted: &str) -> Diagnostic {
 pub fn ragged(found: usize, expected: usize) -> Diagnostic {
     let cells = if found == 1 { "cell" } else { "cells" };
     Diagnostic::error(format!("this row has {found} {cells}, where {expected} are expected"))
+}
+
+pub fn too_wide() -> String {
+    format!("this row is over the limit of {COLUMNS} cells")
 }

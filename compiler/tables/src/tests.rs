@@ -6,6 +6,7 @@ use mmlp_syntax::print;
 use mmlp_syntax::read::ReadError;
 
 use crate::Tables;
+use crate::row::COLUMNS;
 
 /// Each fact after its row, then each message after its place.
 fn read(pattern: &str, name: &str, bytes: impl AsRef<[u8]>) -> String {
@@ -137,6 +138,17 @@ fn what_is_broken_or_doubtful_is_named_with_its_place() {
         let found = read(pattern, "t.csv", bytes);
         assert!(found.contains(expected), "{expected}: {found}");
     }
+}
+
+#[test]
+fn a_row_may_be_as_wide_as_the_limit() {
+    let wide = |cells: usize, table: &str| read("p(a)", "t", table.replace('*', &",".repeat(cells - 1)));
+    assert_eq!(wide(COLUMNS, "a*\n1*"), "2 p(1)");
+    for table in ["a*\n1*", "a,b\n1*"] {
+        assert!(wide(COLUMNS + 1, table).contains("over the limit of 65536 cells"), "{table}");
+    }
+    let json = format!("{{\"a\": 1{}}}", ", \"b\": 2".repeat(COLUMNS));
+    assert!(read("p(a)", "t", json).contains("over the limit of 65536 cells"));
 }
 
 #[test]

@@ -103,6 +103,7 @@ impl Facts {
         }
         if let (predicate, []) = syntax.atom(pattern.atom)
             && variables.is_empty()
+            && self.columns.as_ref().is_none_or(Vec::is_empty)
         {
             let arity = self.ends.first().copied().unwrap_or(0);
             if arity > ARITY {

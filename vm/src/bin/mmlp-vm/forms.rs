@@ -37,8 +37,15 @@ pub fn json_fields<'a, W: Write, V>(
     Ok(())
 }
 
+/// Also escapes what some readers take for the end of a line, and terminals for a command.
 fn json_string(out: &mut impl Write, text: &str) -> io::Result<()> {
-    Ok(serde_json::to_writer(out, text)?)
+    if text.is_ascii() {
+        return Ok(serde_json::to_writer(out, text)?);
+    }
+    serde_json::to_string(text)?.chars().try_for_each(|character| match character {
+        '\u{7f}'..='\u{9f}' | '\u{2028}' | '\u{2029}' => write!(out, "\\u{:04x}", u32::from(character)),
+        _ => out.write_all(character.encode_utf8(&mut [0; 4]).as_bytes()),
+    })
 }
 
 /// A term as requests write it.

@@ -1,15 +1,16 @@
 //! One line of JSON on the pipe.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use mmlp_syntax::diagnostic::clipped;
 use mmlp_syntax::source::UNDECODABLE;
 use mmlp_vm::{Facts, Query, Term};
-use serde::de::DeserializeOwned;
+use serde::de::{Deserialize, DeserializeOwned, Deserializer, Error, MapAccess, Visitor};
+use serde_json::Value;
 use serde_json::value::RawValue;
-use serde_json::{Map, Value};
 
 use super::options::Options;
 
@@ -28,10 +29,37 @@ pub struct Request<'a> {
 /// The keys that have not been used yet.
 struct Keys<'a>(BTreeMap<String, &'a RawValue>);
 
+/// A JSON object with no key twice. Readers differ on which of the two counts, so a filter in front of the service
+/// could see another request than the one that is obeyed.
+struct Unique<V>(BTreeMap<String, V>);
+
+impl<'a, V: Deserialize<'a>> Deserialize<'a> for Unique<V> {
+    fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self(BTreeMap::new()))
+    }
+}
+
+impl<'a, V: Deserialize<'a>> Visitor<'a> for Unique<V> {
+    type Value = Self;
+
+    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'a>>(mut self, mut map: A) -> Result<Self, A::Error> {
+        while let Some((key, value)) = map.next_entry()? {
+            if self.0.insert(key, value).is_some() {
+                return Err(A::Error::custom("a key is given twice"));
+            }
+        }
+        Ok(self)
+    }
+}
+
 impl<'a> Request<'a> {
     /// The flags apply to a query wherever it does not say otherwise.
     pub fn read(line: &'a str, options: &Options) -> Self {
-        match serde_json::from_str(line).map(Keys) {
+        match serde_json::from_str(line).map(|Unique(keys)| Keys(keys)) {
             Ok(mut keys) => {
                 let id = keys.0.remove("id").map(RawValue::get);
                 // Two different names could otherwise become one.
@@ -73,7 +101,8 @@ impl Keys<'_> {
     }
 
     fn query(&mut self, mut query: Query) -> Result<Query, String> {
-        for (variable, value) in self.take::<Map<_, _>>("bind", "an object")?.unwrap_or_default() {
+        let values = self.take::<Unique<_>>("bind", "an object with no key twice")?;
+        for (variable, value) in values.into_iter().flat_map(|values| values.0) {
             let value =
                 term(value).map_err(|fault| format!("the value of `{}` {fault}", clipped(&variable, 40)))?;
             query = query.bind(variable, value);
@@ -94,22 +123,26 @@ impl Keys<'_> {
     }
 
     fn facts(&mut self, pattern: String) -> Result<Facts, String> {
-        let Some(rows) = self.take::<Vec<Map<_, _>>>("rows", "an array of objects")? else {
+        let Some(rows) = self.take::<Vec<Unique<_>>>("rows", "an array of objects, with no key twice")?
+        else {
             return Ok(Facts::one(pattern));
         };
         let Some(first) = rows.first() else { return Ok(Facts::new(pattern)) };
-        let columns: Vec<String> = first.keys().cloned().collect();
-        (1..).zip(rows).try_fold(Facts::new(pattern).columns(&columns), |facts, (number, row): (u64, _)| {
-            if !row.keys().eq(&columns) {
-                return Err(format!("row {number} has other keys than row 1"));
-            }
-            let values = row.into_iter().map(|(variable, value)| {
-                term(value).map_err(|fault| {
-                    format!("the value of `{}` in row {number} {fault}", clipped(&variable, 40))
-                })
-            });
-            Ok(facts.row(values.collect::<Result<Vec<_>, _>>()?))
-        })
+        let columns: Vec<String> = first.0.keys().cloned().collect();
+        (1..).zip(rows).try_fold(
+            Facts::new(pattern).columns(&columns),
+            |facts, (number, Unique(row)): (u64, _)| {
+                if !row.keys().eq(&columns) {
+                    return Err(format!("row {number} has other keys than row 1"));
+                }
+                let values = row.into_iter().map(|(variable, value)| {
+                    term(value).map_err(|fault| {
+                        format!("the value of `{}` in row {number} {fault}", clipped(&variable, 40))
+                    })
+                });
+                Ok(facts.row(values.collect::<Result<Vec<_>, _>>()?))
+            },
+        )
     }
 }
 
