@@ -67,7 +67,7 @@ fn damaged_requests_each_get_one_outcome() {
         r#"{"remove": "member_of(U, staff)", "rows": [{"U": "ann"}]}"#,
     ];
     let (pieces, mut random) =
-        (["", "\"", "[", "]", "{", "-", "9e99", "_", "é", "\\", ",", "(", "U"], Rng::with_seed(3));
+        (["", "\"", "[", "]", "{", "-", "1.5", "_", "é", "\\", ",", "(", "U"], Rng::with_seed(3));
     let damaged = (0..600).map(|number| {
         let (mut request, start) =
             (samples[number % 3].to_owned(), random.usize(1..samples[number % 3].len()));

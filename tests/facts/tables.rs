@@ -58,7 +58,7 @@ fn a_spreadsheet_reads_every_name_as_text() {
 
 #[test]
 fn a_warning_about_a_fact_cites_its_table_and_row() {
-    let source = ":- facts staff(user) from 't.csv'.\nenters(U) :- box[hr] staff(U).";
+    let source = ":- facts staff(user) from 't.csv'.\nenters(U) :- box[hr] staff(U). box[hr] open.";
     let program = Loader::new().file("t.csv", "Title\n\nuser,x\nann,1").source(source).unwrap();
     let places: Vec<_> = program.warnings().iter().filter_map(|warning| warning.place).collect();
     assert!(places.contains(&("t.csv", 4, 1)), "{}", program.warnings());

@@ -1,7 +1,6 @@
 //! One answer, as callers see it.
 
 use std::fmt;
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::batch::{Batch, piece};
@@ -38,24 +37,18 @@ impl Answer {
     /// Each answer variable with its value in source syntax, in the query's order.
     #[inline]
     pub fn texts(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.variables().map(|(name, position)| (name, &self.batch.text[self.extent(position).1]))
+        let Batch { heading, text, bounds, .. } = &*self.batch;
+        let values = heading.labels.iter().zip(bounds[self.first..].windows(2));
+        let values = values.map(|(label, bounds)| &text[bounds[0].1 + label.len()..bounds[1].1]);
+        heading.variables.iter().map(String::as_str).zip(values)
     }
 
-    #[inline]
     fn variables(&self) -> impl Iterator<Item = (&str, usize)> {
         self.batch.heading.variables.iter().map(String::as_str).zip(self.first..)
     }
 
-    /// Where a value is among the batch's tokens, and in its text.
-    #[inline]
-    fn extent(&self, position: usize) -> (Range<usize>, Range<usize>) {
-        let (start, end) = (self.batch.bounds[position], self.batch.bounds[position + 1]);
-        let label = &self.batch.heading.labels[position - self.first];
-        (start.0..end.0, start.1 + label.len()..end.1)
-    }
-
     fn term(&self, position: usize) -> Term {
-        let tokens = &self.batch.tokens[self.extent(position).0];
+        let tokens = &self.batch.tokens[self.batch.bounds[position].0..self.batch.bounds[position + 1].0];
         Term::assemble(tokens.iter().map(|&token| piece(token, &self.batch.heading.syntax)))
     }
 }

@@ -22,26 +22,36 @@ pub fn json<W: Write>(out: &mut W, answer: &Answer, has_values: bool) -> io::Res
     write!(out, "}}, \"contradiction\": true, \"clash\": {clash}")
 }
 
-/// Writes the fields in their given order, without the braces.
+/// Writes the fields in their given order, without the braces. A key is a word or a variable, and needs no escapes.
 pub fn json_fields<'a, W: Write, V>(
     out: &mut W,
     fields: impl Iterator<Item = (&'a str, V)>,
     write_value: impl Fn(&mut W, V) -> io::Result<()>,
 ) -> io::Result<()> {
     for (position, (key, value)) in fields.enumerate() {
-        out.write_all(if position == 0 { b"" } else { b", " })?;
-        json_string(out, key)?;
-        out.write_all(b": ")?;
+        if position > 0 {
+            out.write_all(b", ")?;
+        }
+        out.write_all(b"\"")?;
+        out.write_all(key.as_bytes())?;
+        out.write_all(b"\": ")?;
         write_value(out, value)?;
     }
     Ok(())
 }
 
-/// Also escapes what some readers take for the end of a line, and terminals for a command.
+#[inline]
 fn json_string(out: &mut impl Write, text: &str) -> io::Result<()> {
-    if text.is_ascii() {
-        return Ok(serde_json::to_writer(out, text)?);
+    if !text.bytes().all(|byte| matches!(byte, b' '..=b'~') && byte != b'"' && byte != b'\\') {
+        return json_escaped(out, text);
     }
+    out.write_all(b"\"")?;
+    out.write_all(text.as_bytes())?;
+    out.write_all(b"\"")
+}
+
+/// Also escapes what some readers take for the end of a line, and terminals for a command.
+fn json_escaped(out: &mut impl Write, text: &str) -> io::Result<()> {
     serde_json::to_string(text)?.chars().try_for_each(|character| match character {
         '\u{7f}'..='\u{9f}' | '\u{2028}' | '\u{2029}' => write!(out, "\\u{:04x}", u32::from(character)),
         _ => out.write_all(character.encode_utf8(&mut [0; 4]).as_bytes()),
