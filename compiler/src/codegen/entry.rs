@@ -4,6 +4,7 @@ use mmlp_runtime::builtin::{Builtin, Operator};
 use mmlp_runtime::clause::{Access, Goal, Item, Pattern, PatternId, Patterns, Symbol};
 use mmlp_runtime::instruction::{Input, Instruction, Register, Slot};
 use mmlp_runtime::syntax::Syntax;
+use mmlp_runtime::term::{Term, TermId};
 use mmlp_runtime::{IdMap, IdSet, deep};
 
 use super::candidate::Candidate;
@@ -12,6 +13,8 @@ use super::registers;
 /// A structure of the body is compared with so many of the head's, to this depth.
 const MOST_COMPARED: usize = 8;
 const ALIKE_DEPTH: u32 = 3;
+/// A ground expression is compiled to this depth. The rest stays a term, which takes no registers.
+const GROUND_DEPTH: u32 = 6;
 
 /// None if the clause does not fit the machine. Registers from `incoming` on are free.
 pub fn compile(
@@ -176,7 +179,21 @@ impl Writer<'_> {
         self.known[&pattern]
     }
 
+    /// None unless the term is an operation.
+    fn ground_expression(&mut self, term: TermId, depth: u32) -> Option<Input> {
+        let Term::Apply(name, arguments) = self.syntax.term(term) else { return None };
+        let operator = Operator::named(self.syntax.text(name), arguments.len()).filter(|_| depth > 0)?;
+        let mut operand = |term| self.ground_expression(term, depth - 1).unwrap_or(Input::Term(term));
+        let left = operand(arguments[0]);
+        let (right, target) = (arguments.get(1).map_or(left, |&right| operand(right)), self.new_value());
+        self.code.push(Instruction::Arithmetic { operator, target, left, right });
+        Some(Input::Register(target))
+    }
+
     fn expression(&mut self, pattern: PatternId) -> Input {
+        if let Pattern::Ground(term) = self.patterns[pattern] {
+            return self.ground_expression(term, GROUND_DEPTH).unwrap_or(Input::Constant(pattern));
+        }
         let (None, Some((operator, arguments))) =
             (self.available(pattern), operation(self.syntax, self.patterns, pattern))
         else {

@@ -198,7 +198,7 @@ impl Finder<'_> {
 
     fn pattern(&self, pattern: PatternId, depth: u32) -> Option<Expression> {
         if let Pattern::Ground(term) = self.patterns[pattern] {
-            return Some(Expression::Input(Input::Term(term)));
+            return self.term(term, (&[], pattern), depth).or(Some(Expression::Input(Input::Term(term))));
         }
         if let Some(equation) = self.candidate.equations.iter().find(|equation| equation.1 == pattern) {
             return Some(Expression::Input(Input::Register(equation.0)));

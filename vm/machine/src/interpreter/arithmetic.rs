@@ -1,5 +1,7 @@
 //! Ops on integers. Whatever is not yet an integer goes to the built-ins, which can wait.
 
+use std::hint::cold_path;
+
 use mmlp_runtime::builtin::Operator;
 use mmlp_runtime::formula::Builtin;
 
@@ -24,54 +26,130 @@ impl Sides {
 
     #[inline(always)]
     fn integers(self, memory: Memory) -> Option<[Cell; 2]> {
-        let (left, right) = (memory.get(self.0), memory.get(self.1));
-        if left.are_integers(right) {
-            return Some([left, right]);
-        }
-        Some([integer(memory, self.0, left)?, integer(memory, self.1, right)?])
+        Some([integer(memory, self.0)?, integer(memory, self.1)?])
     }
 }
 
 /// The integer that an operand's cell stands for. A register takes it in place of the variable, for the next use.
 #[inline(always)]
-fn integer(memory: Memory, operand: Address, cell: Cell) -> Option<Cell> {
+fn integer(memory: Memory, operand: Address) -> Option<Cell> {
+    let cell = memory.get(operand);
     if cell.is_integer() {
         return Some(cell);
     }
+    cold_path();
     let value = Some(memory.resolve(cell)).filter(|value| value.is_integer())?;
     memory.set(operand, value);
     Some(value)
 }
 
-/// `RANK` is the operator's position in [`COMMON`], or past its end.
+/// An op whose fast path needs two integers.
+pub trait OnIntegers: Op {
+    /// False if these need the slow path.
+    #[inline(always)]
+    fn accepts(&self, _: [Cell; 2]) -> bool {
+        true
+    }
+
+    fn finish(&self, run: Run, sides: [Cell; 2]) -> Position;
+}
+
 #[derive(Clone, Copy)]
-pub struct Calculate<const RANK: usize> {
+pub struct Calculation {
     pub operator: Operator,
     pub sides: Sides,
     /// Takes an integer if there is one, and else the expression.
     pub target: Address,
+}
+
+impl Calculation {
+    /// `RANK` is the operator's position in [`COMMON`], or past its end.
+    #[inline(always)]
+    fn apply<const RANK: usize>(&self, [left, right]: [Cell; 2]) -> Option<Cell> {
+        calculate(*COMMON.get(RANK).unwrap_or(&self.operator), left, right).or_else(|| {
+            cold_path();
+            None
+        })
+    }
+
+    #[inline(never)]
+    fn slowly(self, machine: &mut Machine) {
+        let memory = machine.store.memory;
+        let value = self.sides.integers(memory).and_then(|sides| self.apply::<{ COMMON.len() }>(sides));
+        memory.set(
+            self.target,
+            value.unwrap_or_else(|| machine.expression(self.operator, self.sides.load(memory))),
+        );
+    }
+}
+
+/// A calculation, and an op that has its result on the left and `other` on the right.
+#[derive(Clone, Copy)]
+pub struct Chained<const RANK: usize, T> {
+    pub first: Calculation,
+    pub other: Address,
+    pub then: T,
+}
+
+impl<const RANK: usize, T: OnIntegers> Op for Chained<RANK, T> {
+    #[inline(always)]
+    fn run(&self, run: Run) -> Position {
+        let (memory, first) = (run.memory, &self.first);
+        if let Some(left) = first.sides.integers(memory).and_then(|sides| first.apply::<RANK>(sides))
+            && let Some(right) = integer(memory, self.other)
+            && self.then.accepts([left, right])
+        {
+            memory.set(first.target, left);
+            return self.then.finish(run, [left, right]);
+        }
+        run.slowly()
+    }
+
+    fn slowly(self, machine: &mut Machine, next: Position) -> Position {
+        self.first.slowly(machine);
+        self.then.slowly(machine, next)
+    }
+
+    fn visit_targets(&mut self, visit: impl FnMut(&mut Position)) {
+        self.then.visit_targets(visit);
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Calculate<const RANK: usize> {
+    pub calculation: Calculation,
     /// Takes the value, or a variable that will have it. [`DISCARD`] if nothing is to be evaluated.
     pub value: Address,
+}
+
+impl<const RANK: usize> OnIntegers for Calculate<RANK> {
+    #[inline(always)]
+    fn accepts(&self, sides: [Cell; 2]) -> bool {
+        self.calculation.apply::<RANK>(sides).is_some()
+    }
+
+    #[inline(always)]
+    fn finish(&self, run: Run, sides: [Cell; 2]) -> Position {
+        let Some(value) = self.calculation.apply::<RANK>(sides) else { return run.slowly() };
+        run.memory.set(self.calculation.target, value);
+        run.memory.set(self.value, value);
+        run.next()
+    }
 }
 
 impl<const RANK: usize> Op for Calculate<RANK> {
     #[inline(always)]
     fn run(&self, run: Run) -> Position {
-        let (memory, operator) = (run.memory, *COMMON.get(RANK).unwrap_or(&self.operator));
-        let Some([left, right]) = self.sides.integers(memory) else { return run.slowly() };
-        let Some(value) = calculate(operator, left, right) else { return run.slowly() };
-        memory.set(self.target, value);
-        memory.set(self.value, value);
-        run.next()
+        let Some(sides) = self.calculation.sides.integers(run.memory) else { return run.slowly() };
+        self.finish(run, sides)
     }
 
     fn slowly(self, machine: &mut Machine, next: Position) -> Position {
-        let memory = machine.store.memory;
-        memory.set(self.target, machine.expression(self.operator, self.sides.load(memory)));
+        self.calculation.slowly(machine);
         if self.value == DISCARD {
             return next;
         }
-        Evaluate { target: self.value, source: self.target }.slowly(machine, next)
+        Evaluate { target: self.value, source: self.calculation.target }.slowly(machine, next)
     }
 }
 
@@ -102,15 +180,22 @@ impl Op for Evaluate {
 
 /// `OUTCOMES` has a bit for each of less, equal and greater.
 #[derive(Clone, Copy)]
-pub struct Compare<const OUTCOMES: u8>(pub Builtin, pub Sides);
+pub struct Compare<const OUTCOMES: usize>(pub Builtin, pub Sides);
 
-impl<const OUTCOMES: u8> Op for Compare<OUTCOMES> {
+impl<const OUTCOMES: usize> OnIntegers for Compare<OUTCOMES> {
     #[inline(always)]
-    fn run(&self, run: Run) -> Position {
-        let Some([left, right]) = self.1.integers(run.memory) else { return run.slowly() };
-        let (left, right) = (left.0 as i64, right.0 as i64);
+    fn finish(&self, run: Run, sides: [Cell; 2]) -> Position {
+        let [left, right] = sides.map(|side| side.0 as i64);
         let holds = |outcome: u8| OUTCOMES >> outcome & 1 == 1;
         run.next_if(holds(0) & (left < right) | holds(1) & (left == right) | holds(2) & (left > right))
+    }
+}
+
+impl<const OUTCOMES: usize> Op for Compare<OUTCOMES> {
+    #[inline(always)]
+    fn run(&self, run: Run) -> Position {
+        let Some(sides) = self.1.integers(run.memory) else { return run.slowly() };
+        self.finish(run, sides)
     }
 
     fn slowly(self, machine: &mut Machine, next: Position) -> Position {
@@ -126,15 +211,26 @@ pub struct Branch {
     pub targets: [Position; 4],
 }
 
+impl OnIntegers for Branch {
+    #[inline(always)]
+    fn finish(&self, run: Run, sides: [Cell; 2]) -> Position {
+        match sides.map(|side| side.0 as i64) {
+            [left, right] if left > right => run.jump(self.targets[2]),
+            [left, right] if left < right => run.jump(self.targets[0]),
+            _ => run.jump(self.targets[1]),
+        }
+    }
+}
+
 impl Op for Branch {
     #[inline(always)]
     fn run(&self, run: Run) -> Position {
-        match self.sides.integers(run.memory) {
-            Some([left, right]) if (left.0 as i64) < right.0 as i64 => run.jump(self.targets[0]),
-            Some([left, right]) if left == right => run.jump(self.targets[1]),
-            Some(_) => run.jump(self.targets[2]),
-            None => run.jump(self.targets[3]),
-        }
+        let Some(sides) = self.sides.integers(run.memory) else { return run.slowly() };
+        self.finish(run, sides)
+    }
+
+    fn slowly(self, _: &mut Machine, _: Position) -> Position {
+        self.targets[3]
     }
 
     fn visit_targets(&mut self, visit: impl FnMut(&mut Position)) {

@@ -9,12 +9,18 @@ use crate::state::Machine;
 use crate::store::{Address, Cell};
 
 /// The heap may grow by this many words before a collection, however little is live. They stay in the cache.
-const NURSERY: usize = 1 << 16;
+const NURSERY: usize = 1 << 17;
+/// A heap that backtracking keeps emptying may grow to this many words without a collection.
+const MOST_SPARED: Address = 1 << 22;
 
 impl Machine<'_> {
     /// Only the first `live` registers are in use.
     pub fn collect(&mut self, live: u32) {
         let store = &mut self.store;
+        // Backtracking has freed most of what a futile collection kept, so the next like it is put off.
+        if store.old_top - store.heap_start < store.kept_in_vain / 2 {
+            store.spared = (4 * store.kept_in_vain.min(MOST_SPARED / 4)).max(store.spared);
+        }
         let is_major = store.old_top > store.major_trigger;
         if is_major {
             store.old_top = store.heap_start;
@@ -38,13 +44,15 @@ impl Machine<'_> {
         let wanted =
             NURSERY + 3 * roots + if is_futile { 2 * (before - store.heap_start) as usize } else { 0 };
         let wanted = wanted.max(if is_major { survivors } else { 8 * survivors }.min(3 * kept));
+        let wanted = wanted.max((store.spared as usize).saturating_sub(kept));
+        store.kept_in_vain = if is_futile { kept as Address } else { 0 };
         self.heap_trigger = store.top + room.min(wanted) as Address;
         if room < wanted + kept / 4 {
             store.major_trigger = 0;
         } else if is_major {
             store.major_trigger = store.top.saturating_add((kept + NURSERY) as Address).min(store.heap_limit);
         }
-        if kept + wanted > 8 * NURSERY {
+        if kept + wanted > 4 * NURSERY {
             store.prefer_large_pages();
         }
     }

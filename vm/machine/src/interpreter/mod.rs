@@ -11,9 +11,10 @@ pub mod context;
 pub mod natives;
 pub mod selection;
 pub mod structures;
+#[cfg(test)]
+mod tests;
 pub mod unification;
 
-use self::calls::Proceed;
 use crate::code::{Position, fixed};
 use crate::state::{Machine, Pause};
 use crate::store::{Address, Cell, Cursor, Memory};
@@ -94,19 +95,11 @@ impl Run<'_, '_> {
         self.dispatch(cursor)
     }
 
-    /// For ops that often end a clause. A branch is cheaper than the jump to a handler.
-    #[inline(always)]
-    fn next_or_proceed(self) -> Position {
-        let proceed: Handler = Threaded::<Proceed>::fast;
-        if std::ptr::fn_addr_eq(*self.cursor.skip(self.words).read::<Handler>(), proceed) {
-            return Proceed.run(self);
-        }
-        self.next()
-    }
-
     #[inline(always)]
     fn jump(self, position: Position) -> Position {
         let cursor = self.memory.cursor(position);
+        // Keeps a choice among jumps a branch. As a computed target, it would hold up all that follows.
+        std::hint::black_box(());
         self.dispatch(cursor)
     }
 

@@ -1,10 +1,12 @@
 //! Ops that choose among clauses: switches, and choice points.
 
+use std::hint::cold_path;
+
 use super::{Op, Run};
 use crate::code::Position;
 use crate::state::Machine;
 use crate::state::choices::INLINE;
-use crate::store::{Address, Cell, Kind};
+use crate::store::{Address, Cell, Kind, Memory, Store};
 
 /// A switch with more cases than this looks its key up instead.
 pub const MOST_CASES: usize = 12;
@@ -30,9 +32,15 @@ pub struct OpenList {
 impl Op for OpenList {
     #[inline(always)]
     fn run(&self, run: Run) -> Position {
-        let (memory, list) = (run.memory, run.memory.load(self.register));
+        let (memory, mut list) = (run.memory, run.memory.get(self.register));
         if !list.is_list() {
-            return run.next();
+            cold_path();
+            list = memory.resolve(list);
+            if !list.is_list() {
+                return run.next();
+            }
+            // A choice point or a frame may save it.
+            memory.set(self.register, list);
         }
         (0..2).for_each(|rank| memory.set(self.parts[rank].into(), memory.at(list.address(), rank)));
         run.jump(self.target)
@@ -51,6 +59,14 @@ pub struct Case<const WIDTH: usize> {
     pub parts: [u16; WIDTH],
 }
 
+impl<const WIDTH: usize> Case<WIDTH> {
+    #[inline(always)]
+    fn open(&self, memory: Memory, structure: Cell) {
+        (0..WIDTH)
+            .for_each(|rank| memory.set(self.parts[rank].into(), memory.at(structure.address(), 1 + rank)));
+    }
+}
+
 /// Goes by the functor of a term that is no list cell, or whose switch has no case for one.
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -67,8 +83,8 @@ impl<const WIDTH: usize> Switch<WIDTH> {
 
     #[inline(always)]
     fn case(&self, functor: Cell) -> Option<&Case<WIDTH>> {
-        let mut cases = self.cases.iter().take_while(|case| case.functor != Self::END);
-        cases.find(|case| case.functor == functor)
+        let last = self.cases.iter().find(|case| case.functor == functor || case.functor == Self::END);
+        last.filter(|case| case.functor == functor)
     }
 }
 
@@ -77,13 +93,11 @@ impl<const WIDTH: usize> Op for Switch<WIDTH> {
     fn run(&self, run: Run) -> Position {
         let (memory, term) = (run.memory, run.memory.load(self.register));
         if term.is_structure() {
-            let mut header = memory.get(term.address());
-            if header.is(Kind::Shaped) {
-                header = run.machine.store.plain_header(header);
-            }
-            let Some(case) = self.case(header) else { return run.jump(self.other) };
-            (0..WIDTH)
-                .for_each(|rank| memory.set(case.parts[rank].into(), memory.at(term.address(), 1 + rank)));
+            let header = memory.get(term.address());
+            let Some(case) = self.case(header) else {
+                return if header.is(Kind::Shaped) { run.slowly() } else { run.jump(self.other) };
+            };
+            case.open(memory, term);
             return run.jump(case.target);
         }
         if term.is_variable() {
@@ -95,9 +109,34 @@ impl<const WIDTH: usize> Op for Switch<WIDTH> {
         }
     }
 
+    /// A world's header may hold its shape, which the cases do not know.
+    fn slowly(self, machine: &mut Machine, _: Position) -> Position {
+        let (store, world) = (&machine.store, machine.store.memory.load(self.register));
+        let case = self.case(store.plain_header(store.functor(world)));
+        case.inspect(|case| case.open(store.memory, world)).map_or(self.other, |case| case.target)
+    }
+
     fn visit_targets(&mut self, visit: impl FnMut(&mut Position)) {
         let cases = self.cases.iter_mut().map(|case| &mut case.target);
         cases.chain([&mut self.other, &mut self.unbound]).for_each(visit);
+    }
+}
+
+/// What [`Code::cases`](crate::code::Code::cases) knows a resolved term by.
+#[inline(always)]
+pub fn case_key(store: &Store, term: Cell) -> Cell {
+    if term.is_variable() { Cell::variable(0) } else { store.functor(term) }
+}
+
+impl Run<'_, '_> {
+    /// Goes where this op has gone before for the register's functor.
+    #[inline(always)]
+    pub fn look_up(self, register: Address) -> Position {
+        let key = case_key(&self.machine.store, self.memory.load(register));
+        match self.machine.code.cases.get(&(self.memory.position(self.cursor), key)) {
+            Some(&position) => self.jump(position),
+            None => self.slowly(),
+        }
     }
 }
 
@@ -175,6 +214,7 @@ impl<const LIVE: usize> Op for Trust<LIVE> {
     #[inline(always)]
     fn run(&self, mut run: Run) -> Position {
         let Machine { choices, store, continuation, .. } = run.machine;
+        let height = choices.stack.len();
         let [.., older, choice] = &choices.stack[..] else { return run.slowly() };
         if LIVE == 0 || !choice.is_simple(store) {
             return run.slowly();
@@ -182,7 +222,7 @@ impl<const LIVE: usize> Op for Trust<LIVE> {
         choice.restore::<LIVE>(store, run.memory);
         (run.top, *continuation) = (choice.heap_top, choice.continuation);
         (store.boundary, choices.alternative) = (older.heap_top.max(store.old_top), older.resume);
-        choices.stack.pop();
+        choices.stack.truncate(height - 1);
         run.jump(self.0)
     }
 

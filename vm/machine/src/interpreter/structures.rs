@@ -154,7 +154,7 @@ impl<T: Template> Op for Write<T> {
             return run.with_more_room();
         }
         run.top = draft.keep(&self.1, run.memory);
-        run.next_or_proceed()
+        run.next()
     }
 }
 

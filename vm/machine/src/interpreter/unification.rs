@@ -56,7 +56,7 @@ impl Op for Unify {
     #[inline(always)]
     fn run(&self, mut run: Run) -> Position {
         match run.unify(run.memory.get(self.0), run.memory.get(self.1)) {
-            Some(true) => run.next_or_proceed(),
+            Some(true) => run.next(),
             Some(false) => run.fail(),
             None => run.slowly(),
         }
@@ -98,7 +98,7 @@ impl Op for Bind {
     #[inline(always)]
     fn run(&self, mut run: Run) -> Position {
         let (variable, value) = (run.memory.get(self.variable), run.memory.load(self.value));
-        if run.assign(variable, value) { run.next_or_proceed() } else { run.with_more_room() }
+        if run.assign(variable, value) { run.next() } else { run.with_more_room() }
     }
 }
 
@@ -173,11 +173,17 @@ impl Op for Distinguish {
         }
         let mut same = true;
         for offset in offsets {
-            let [first, second] = [left, right].map(|term| memory.resolve(memory.at(term.address(), offset)));
-            if first != second && first.clashes(second) {
-                return self.apart(run, left, right);
+            let first = memory.resolve(memory.at(left.address(), offset));
+            if !first.is_variable() {
+                let second = memory.resolve(memory.at(right.address(), offset));
+                if first == second {
+                    continue;
+                }
+                if first.clashes(second) {
+                    return self.apart(run, left, right);
+                }
             }
-            same &= first == second;
+            same = false;
         }
         if same { run.jump(self.same) } else { run.jump(self.unknown) }
     }

@@ -2,7 +2,6 @@
 
 use mmlp_engine::Ending;
 use mmlp_runtime::budget::Exhausted;
-use mmlp_runtime::builtin::Operator;
 use mmlp_runtime::clause::{Goal, PatternId};
 use mmlp_runtime::formula::Builtin;
 use mmlp_runtime::instruction::{Input, Instruction, Register, Test};
@@ -12,20 +11,20 @@ use super::live;
 use super::moves::Move;
 use super::structures::Mode;
 use crate::code::{Destination, Native, Part, Place, Position, Unshared, fixed};
-use crate::interpreter::arithmetic::{Branch, COMMON, Calculate, Compare, Evaluate, Sides};
+use crate::interpreter::arithmetic::{Evaluate, Sides};
 use crate::interpreter::calls::Proceed;
 use crate::interpreter::selection::Fail;
 use crate::interpreter::unification::{Bind, Different, Distinguish, NewVariable, Unify, UnifyAtomic};
 use crate::state::Machine;
-use crate::store::{Address, DISCARD};
+use crate::store::Address;
 
-/// The most heap words that an instruction takes beyond those for its slots.
-const OVERHEAD: usize = 8;
+/// The most heap words that an instruction takes beyond those for its slots, with those that share its op.
+const OVERHEAD: usize = 16;
 
 impl Machine<'_> {
     pub(super) fn link_block(&mut self, mut place: Place) -> Position {
         let (part, start) = (self.part(place), self.here());
-        let (code, mut words, mut fresh) = (&part.procedure.code, 0, None);
+        let (code, mut words, mut ops, mut fresh) = (&part.procedure.code, 0, 0, None);
         loop {
             if let Some(after) = self.link_context(&part, place) {
                 place = after;
@@ -38,13 +37,16 @@ impl Machine<'_> {
                     Instruction::Call { saved, .. } => saved.len(),
                     _ => 0,
                 };
-            if place.label.0 % 1024 == 1023 && !self.store.may_continue(0) {
+            ops += 1;
+            if ops % 1024 == 0 && !self.store.may_continue(0) {
                 return fixed::FAIL;
             }
             if words > self.store.reserve() {
                 return self.abandon(Ending::Exhausted(Exhausted::Memory));
             }
+            let taken = self.link_arithmetic(&part, place);
             match (instruction, rest.first()) {
+                _ if taken > 0 => {}
                 (&Instruction::Switch { register, unbound, .. }, _) if place.unshared.contains(register) => {
                     place.label = unbound;
                     continue;
@@ -65,26 +67,18 @@ impl Machine<'_> {
                     let frame = Frame { saved: &saved, fresh: fresh.take() };
                     self.link_goal(&part, place.unshared, goal, arguments, Some(frame));
                 }
-                (&Instruction::Arithmetic { operator, target, left, right }, next) => {
-                    let sides = self.sides(&part, left, right);
-                    let value = match next {
-                        Some(&Instruction::Evaluate(value, source)) if source == Input::Register(target) => {
-                            place.label.0 += 1;
-                            place.unshared.set(value, false);
-                            value.0
-                        }
-                        _ => DISCARD,
-                    };
-                    self.link_calculation(operator, sides, target.0, value);
-                }
                 _ if self.is_needless(instruction) => {}
                 _ => self.link_instruction(&part, place, instruction),
             }
-            if !instruction.falls_through() {
-                return start;
+            for _ in 0..taken.max(1) {
+                let (instruction, rest) =
+                    (&code[place.label.0 as usize], &code[place.label.0 as usize + 1..]);
+                if !instruction.falls_through() {
+                    return start;
+                }
+                place.unshared = place.unshared.after(instruction, rest);
+                place.label.0 += 1;
             }
-            place.unshared = place.unshared.after(instruction, rest);
-            place.label.0 += 1;
         }
     }
 
@@ -119,8 +113,11 @@ impl Machine<'_> {
                 self.emit(Evaluate { target: target.0, source });
             }
             Instruction::Ask(builtin, left, right) => {
-                let sides = self.sides(part, left, right);
-                self.link_builtin(builtin, sides);
+                let Sides(left, right) = self.sides(part, left, right);
+                match builtin {
+                    Builtin::Different => self.emit(Different(left, right, self.has_parameters())),
+                    _ => self.emit(Native::Ask(builtin, left, right)),
+                };
             }
             Instruction::Execute { goal, ref arguments } => {
                 self.link_goal(part, unshared, goal, arguments, None)
@@ -134,17 +131,12 @@ impl Machine<'_> {
             Instruction::Switch { register, ref cases, other, unbound } => {
                 self.link_switch(place, register, cases, [other, unbound]);
             }
-            Instruction::Branch { test, left, right, targets } => {
-                let sides = self.sides(part, left, right);
-                let targets = targets.map(|label| self.target_at(Place { label, ..place }));
-                let ([different, same, clashing, unknown], has_parameters) = (targets, self.has_parameters());
-                match test {
-                    Test::Order => self.emit(Branch { sides, targets }),
-                    Test::Identity => {
-                        let sides = [sides.0, sides.1];
-                        self.emit(Distinguish { sides, has_parameters, different, same, clashing, unknown })
-                    }
-                };
+            Instruction::Branch { left, right, targets, .. } => {
+                let sides = [left, right].map(|side| self.operand(part, side));
+                let [different, same, clashing, unknown] =
+                    targets.map(|label| self.target_at(Place { label, ..place }));
+                let has_parameters = self.has_parameters();
+                self.emit(Distinguish { sides, has_parameters, different, same, clashing, unknown });
             }
             _ => {
                 let native = self.as_native(part, instruction);
@@ -180,7 +172,7 @@ impl Machine<'_> {
         self.plan.has_parameters || !self.plan.problem.query.rigid.is_empty()
     }
 
-    fn sides(&mut self, part: &Part, left: Input, right: Input) -> Sides {
+    pub(super) fn sides(&mut self, part: &Part, left: Input, right: Input) -> Sides {
         Sides(self.operand(part, left), self.operand(part, right))
     }
 
@@ -193,26 +185,6 @@ impl Machine<'_> {
             _ if is_unshared(right) => self.emit(Bind { variable: second, value: first }),
             Some(atomic) => self.emit(UnifyAtomic(first, atomic)),
             None => self.emit(Unify(first, second)),
-        };
-    }
-
-    fn link_calculation(&mut self, operator: Operator, sides: Sides, target: Address, value: Address) {
-        let rank = COMMON.iter().position(|&common| common == operator).unwrap_or(COMMON.len());
-        with_size!(rank, [0, 1, 2, 3, 4], RANK => self.emit(Calculate::<RANK> { operator, sides, target, value }), self.emit(Calculate::<{ COMMON.len() }> { operator, sides, target, value }));
-    }
-
-    fn link_builtin(&mut self, builtin: Builtin, sides: Sides) {
-        match builtin.outcomes() {
-            Some([true, false, false]) => self.emit(Compare::<0b001>(builtin, sides)),
-            Some([false, true, false]) => self.emit(Compare::<0b010>(builtin, sides)),
-            Some([true, true, false]) => self.emit(Compare::<0b011>(builtin, sides)),
-            Some([false, false, true]) => self.emit(Compare::<0b100>(builtin, sides)),
-            Some([true, false, true]) => self.emit(Compare::<0b101>(builtin, sides)),
-            Some([false, true, true]) => self.emit(Compare::<0b110>(builtin, sides)),
-            _ if builtin == Builtin::Different => {
-                self.emit(Different(sides.0, sides.1, self.has_parameters()))
-            }
-            _ => self.emit(Native::Ask(builtin, sides.0, sides.1)),
         };
     }
 

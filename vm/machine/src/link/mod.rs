@@ -16,6 +16,7 @@ macro_rules! with_size {
     };
 }
 
+mod arithmetic;
 mod block;
 mod by_context;
 mod calls;

@@ -5,8 +5,8 @@ use mmlp_runtime::instruction::{Input, Instruction, Key, Label, Register, Slot};
 use super::calls::padded;
 use super::live;
 use crate::code::{Destination, Part, Place, Position, fixed, functor, key};
-use crate::interpreter::selection::{Case, MOST_CASES, OpenList, Retry, Switch, Trust, Try};
-use crate::interpreter::{Op, Threaded};
+use crate::interpreter::selection::{Case, MOST_CASES, OpenList, Retry, Switch, Trust, Try, case_key};
+use crate::interpreter::{Op, Run, Threaded};
 use crate::state::Machine;
 use crate::store::{Address, Cell};
 
@@ -25,13 +25,15 @@ struct Opened {
 struct LookUp(Address, Place);
 
 impl Op for LookUp {
+    #[inline(always)]
+    fn run(&self, run: Run) -> Position {
+        run.look_up(self.0)
+    }
+
     fn slowly(self, machine: &mut Machine, next: Position) -> Position {
         let term = machine.store.memory.load(self.0);
-        let functor = (!term.is_variable()).then(|| machine.store.plain_header(machine.store.functor(term)));
-        let taken = (next - Threaded::<Self>::WORDS, functor.unwrap_or(Cell::variable(0)));
-        if let Some(&position) = machine.code.cases.get(&taken) {
-            return position;
-        }
+        let taken = (next - Threaded::<Self>::WORDS, case_key(&machine.store, term));
+        let functor = (!term.is_variable()).then(|| machine.store.plain_header(taken.1));
         let part = machine.part(self.1);
         let Instruction::Switch { cases, other, unbound, .. } = &part.procedure.code[self.1.label.0 as usize]
         else {

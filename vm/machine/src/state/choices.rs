@@ -6,6 +6,9 @@ use crate::store::{Address, Cell, Memory, Store};
 /// So many registers are saved in the choice point itself.
 pub const INLINE: usize = 7;
 
+/// For each mark that is moved, so many entries of the trail and choice points may be passed.
+const PASSED_PER_MARK: usize = 16;
+
 pub struct Choice {
     pub resume: Position,
     pub heap_top: Address,
@@ -20,14 +23,14 @@ impl Choice {
     /// Whether going back to it takes only [`restore`](Self::restore).
     #[inline(always)]
     pub fn is_simple(&self, store: &Store) -> bool {
-        self.heap_top >= store.old_top && store.long_walk.is_none()
+        self.heap_top >= store.old_top && store.closed_often.is_none()
     }
 
     /// Undoes the changes made since, and brings back `LIVE` registers. The caller resets the heap's top.
     #[inline(always)]
     pub fn restore<const LIVE: usize>(&self, store: &mut Store, memory: Memory) {
-        store.undo_to(self.trail_length as usize);
-        (0..LIVE).for_each(|number| memory.set_at(0, number, self.registers[number]));
+        store.undo_quickly(memory, self.trail_length as usize);
+        (0..LIVE).for_each(|number| memory.set_register(number, self.registers[number]));
     }
 }
 
@@ -39,15 +42,6 @@ pub struct Choices {
     pub made: u64,
     /// Where the newest resumes.
     pub alternative: Position,
-    closing: Closing,
-}
-
-/// Where a term that keeps being walked is marked closed again.
-#[derive(Default)]
-struct Closing {
-    /// The lowest stack that backtracking has reached since the term's last walk, and between the two before.
-    lowest: usize,
-    floor: usize,
 }
 
 impl Choices {
@@ -105,32 +99,29 @@ impl Choices {
             let spilled = &self.spilled[self.spilled.len() + INLINE - choice.live as usize..];
             (INLINE..).zip(spilled).for_each(|(register, &cell)| memory.set_at(0, register, cell));
         }
-        if let Some(term) = store.long_walk {
-            self.keep_closed(store, term);
+        if store.closed_often.is_some() {
+            self.keep_closed(store);
         }
         self.newest().continuation
     }
 
-    /// Backtracking has just undone the marks of a long walk. Made again, and filed under the choice point
-    /// before, they spare the alternatives that walk. It is done at the first choice point reached, and at
-    /// the lowest that was reached last time, which is likely a loop's.
+    /// Makes a term's marks again, and files them before each choice point at which it was already ground.
     #[cold]
-    fn keep_closed(&mut self, store: &mut Store, mut term: Cell) {
-        let (height, closing) = (self.stack.len(), &mut self.closing);
-        // A new walk leaves the term open; it is closed here once seen.
-        let first = term.is_open();
-        if first {
-            *closing = Closing { floor: closing.lowest, lowest: usize::MAX };
+    fn keep_closed(&mut self, store: &mut Store) {
+        let end = store.trail.len();
+        let Some(words) = store.renew_marks() else { return };
+        let marks = store.trail.len() - end;
+        let floor = end.saturating_sub(marks * PASSED_PER_MARK);
+        let last_change = store.trail[floor..end].iter().rposition(|undo| words.contains(&undo.address));
+        let (ground_from, mut position) = (last_change.map_or(floor, |offset| floor + offset + 1), end);
+        for choice in self.stack[1..].iter_mut().rev().take(marks * PASSED_PER_MARK) {
+            if (choice.trail_length as usize) < ground_from || choice.heap_top <= *words.end() {
+                break;
+            }
+            position = choice.trail_length as usize;
+            choice.trail_length += marks as u32;
         }
-        let again = first || height < closing.lowest && height == closing.floor;
-        closing.lowest = closing.lowest.min(height);
-        let seen = term.closed();
-        term = term.opened();
-        let alive = height > 1 && term.address() < store.top && (!again || store.close(&mut term));
-        store.long_walk = alive.then_some(seen);
-        if let Some(choice) = self.stack.last_mut().filter(|_| again) {
-            choice.trail_length = store.trail.len() as u32;
-        }
+        store.trail[position..].rotate_right(marks);
     }
 
     /// The oldest choice point is never removed.
@@ -167,5 +158,59 @@ impl Choices {
             choice.registers.iter_mut().take(choice.live as usize).chain([&mut choice.continuation])
         });
         saved.chain(&mut self.spilled)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+    use mmlp_runtime::budget::Budget;
+
+    use super::*;
+    use crate::store::Level;
+
+    /// Whether the list has no variables. Checks that no part with one is marked closed.
+    fn is_ground(store: &Store, term: Cell) -> bool {
+        let term = store.memory.resolve(term);
+        let parts = if term.is_compound() { store.arguments(term) } else { return !term.is_variable() };
+        let open = parts.filter(|&at| !is_ground(store, store.memory.get(at))).count();
+        assert!(open == 0 || term.is_open());
+        open == 0
+    }
+
+    #[test]
+    fn closed_marks_outlast_choice_points_only_while_they_are_true() {
+        let (mut random, mut moved) = (Rng::with_seed(2), 0);
+        for _ in 0..200 {
+            let (mut store, mut choices) = (Store::new(&Budget::unlimited()).unwrap(), Choices::default());
+            choices.push(&mut store, 0, 0, Cell::NIL);
+            let variables = [(); 3].map(|()| store.new_variable(Level::UNRESTRICTED));
+            choices.push(&mut store, 0, 0, Cell::NIL);
+            let list = (0..90).fold(variables[0], |tail, rank| {
+                store.cons(if rank == 40 { variables[1] } else { Cell::NIL }, tail)
+            });
+            choices.push(&mut store, 0, 0, Cell::NIL);
+            for _ in 0..80 {
+                match random.u32(..6) {
+                    0..=1 => {
+                        let value = [variables[2], Cell::NIL, Cell::NIL][random.usize(..3)];
+                        assert!(store.unify(variables[random.usize(..3)], value));
+                        choices.push(&mut store, 0, 0, Cell::NIL);
+                    }
+                    step => {
+                        let (copy, before) =
+                            (store.new_variable(Level::UNRESTRICTED), choices.newest().trail_length);
+                        assert!(store.unify(copy, list));
+                        choices.restore(&mut store);
+                        moved += usize::from(choices.newest().trail_length > before);
+                        if step <= 3 && choices.stack.len() > 3 {
+                            choices.pop(&mut store);
+                        }
+                    }
+                }
+                is_ground(&store, list);
+            }
+        }
+        assert!(moved > 20, "marks were moved only {moved} times");
     }
 }

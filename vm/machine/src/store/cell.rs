@@ -27,8 +27,9 @@ const LIST: u64 = 2;
 const STRUCTURE: u64 = 3;
 const OPEN: u64 = 4;
 const HEADER: u64 = 5;
-/// The word after the variable lists the constraints that wait for it.
-const WATCHED: u64 = 8;
+/// The word after the variable lists the constraints that wait for it. This is outside the low byte, so
+/// that one comparison tells a variable.
+const WATCHED: u64 = 1 << 16;
 
 /// The paper's permission sets are nested on a branch, so each is one number. A variable may hold the
 /// parameters whose level is at most its own.
@@ -36,9 +37,7 @@ const WATCHED: u64 = 8;
 pub struct Level(pub u8);
 
 impl Level {
-    /// Permits constants and functions alone.
-    pub const GROUND: Level = Level(0);
-    /// Permits the query's rigid variables too.
+    /// Permits constants, functions and the query's rigid variables.
     pub const ANSWER: Level = Level(1);
     pub const PARAMETER: Level = Level(2);
     pub const UNRESTRICTED: Level = Level(u8::MAX);
@@ -120,13 +119,8 @@ impl Cell {
     }
 
     #[inline(always)]
-    pub const fn are_integers(self, other: Cell) -> bool {
-        (self.0 | other.0) & 7 == 0
-    }
-
-    #[inline(always)]
     pub const fn is_variable(self) -> bool {
-        (self.0 as u32).wrapping_sub(OPEN as u32) & 7 == 0
+        self.0 as u8 == OPEN as u8
     }
 
     /// A variable with no restriction and no constraint.

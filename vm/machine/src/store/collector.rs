@@ -38,7 +38,7 @@ impl Store {
     /// Keeps the old words, and what `roots`, the special cells and the trail can reach. The caller then moves its roots with
     /// the marks. Gives none, with the heap unusable, if the run has to stop.
     pub fn collect(&mut self, roots: impl Iterator<Item = Cell>) -> Option<Marks> {
-        (self.long_walk, self.lease.worn) = (None, true);
+        (self.closed_often, self.lease.worn) = (None, true);
         let groups = (self.top - self.old_top) as usize / 64 + 1;
         let mut marks =
             Marks { start: self.old_top, bits: vec![0; groups], ranks: Vec::new(), pending: Vec::new() };

@@ -52,6 +52,13 @@ impl Memory {
         unsafe { self.word(0, number).read_volatile() }
     }
 
+    /// Writes the word alone, for the same reason.
+    #[inline(always)]
+    pub fn set_register(self, number: usize, cell: Cell) {
+        // SAFETY: as for `set_at`.
+        unsafe { self.word(0, number).write_volatile(cell) }
+    }
+
     #[inline(always)]
     pub fn set_at(self, address: Address, offset: usize, cell: Cell) {
         // SAFETY: as for `at`; the type is not `Send`, so one thread has the memory.
@@ -70,18 +77,16 @@ impl Memory {
 
     /// Follows bound variables. An unbound one comes back with its current permission and flags.
     #[inline(always)]
-    pub fn resolve(self, mut cell: Cell) -> Cell {
+    pub fn resolve(self, cell: Cell) -> Cell {
         if !cell.is_variable() {
             return cell;
         }
-        loop {
-            let next = self.get(cell.address());
-            if !next.is_variable() || next == cell {
-                return next;
-            }
+        let (mut last, mut next) = (cell, self.get(cell.address()));
+        while next.is_variable() && next != last {
             std::hint::cold_path();
-            cell = next;
+            (last, next) = (next, self.get(next.address()));
         }
+        next
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 mod ancestry;
 mod cell;
+mod closing;
 mod collector;
 mod freeze;
 mod lease;
@@ -74,6 +75,10 @@ pub struct Store {
     pub old_top: Address,
     /// An `old_top` past this has the whole heap collected.
     pub major_trigger: Address,
+    /// The words that the last collection left, if it freed little.
+    pub kept_in_vain: Address,
+    /// The heap may have so many words without a collection.
+    pub spared: Address,
     pub trail: Vec<Undo>,
     pub heap_start: Address,
     /// Half of the heap's addresses. The other half is the reserve.
@@ -87,8 +92,9 @@ pub struct Store {
     pub woken: Vec<Cell>,
     /// Once set, the run is over: the step that set it fails, and backtracking stops.
     pub fault: Option<Ending>,
-    /// A large term just marked closed, by changes that backtracking will undo.
-    pub long_walk: Option<Cell>,
+    /// A term whose marks are to be renewed after the next backtracking.
+    pub closed_often: Option<Cell>,
+    marks_trailed: u32,
     pub budget: Budget,
     pairs: Vec<(Address, Address, u32)>,
     visits: Vec<unify::Visit>,
@@ -100,19 +106,26 @@ impl Store {
     /// A run that writes more words than this to the heap, or beside it, does not hand its memory on.
     const LIGHT_USE: usize = 1 << 18;
 
+    /// Processors tell cached words apart by the low bits of their addresses. If the heap began a round number
+    /// of words after the registers, each would keep evicting the other.
+    const SKEW: Address = 0x1300;
+
     pub fn new(budget: &Budget) -> Result<Self, Exhausted> {
         let (lease, memory, words) = Lease::take(budget.memory()).ok_or(Exhausted::Memory)?;
         Special::ALL.for_each(|address| memory.set(address, Cell::NIL));
         memory.set(0, Cell::ROOT);
+        let start = words + Self::SKEW;
         Ok(Self {
             lease,
             memory,
-            top: words,
-            boundary: words,
-            old_top: words,
+            top: start,
+            boundary: start,
+            old_top: start,
             major_trigger: 0,
+            kept_in_vain: 0,
+            spared: 0,
             trail: Vec::new(),
-            heap_start: words,
+            heap_start: start,
             heap_limit: 2 * words,
             static_top: Self::FIRST_STATIC,
             statics: HashTable::new(),
@@ -120,7 +133,8 @@ impl Store {
             worlds: 0,
             woken: Vec::new(),
             fault: None,
-            long_walk: None,
+            closed_often: None,
+            marks_trailed: 0,
             budget: budget.clone(),
             pairs: Vec::new(),
             visits: Vec::new(),
@@ -187,7 +201,12 @@ impl Store {
 
     #[inline(always)]
     pub fn undo_to(&mut self, length: usize) {
-        let memory = self.memory;
+        self.undo_quickly(self.memory, length);
+    }
+
+    /// `memory` is the store's.
+    #[inline(always)]
+    pub fn undo_quickly(&mut self, memory: Memory, length: usize) {
         if let Some(changes) = self.trail.get(length..) {
             changes.iter().rev().for_each(|undo| memory.set(undo.address, undo.old));
             self.trail.truncate(length);

@@ -6,8 +6,8 @@ use mmlp_runtime::IdSet;
 
 use super::{Address, Cell, Kind, Level, Store};
 
-const LONG_WALK: usize = 100;
-/// An occurs check looks at so many compounds before it turns to the walk, which can take any term.
+/// Unification and the occurs check each recurse into so many compounds. Then they turn to a walk that has more
+/// bookkeeping, and can take any term.
 const GLANCES: u32 = 16;
 
 /// A compound whose arguments the walk is going through.
@@ -17,7 +17,6 @@ pub struct Visit {
     /// The word that led here, and the compound.
     origin: Option<(Address, Cell)>,
     variables_before: usize,
-    steps_before: usize,
 }
 
 /// Keeps a walk over shared subterms linear, and within the time limit.
@@ -61,49 +60,46 @@ impl Store {
     /// Constraints that wake are left in `woken`. After a failure the caller must backtrack.
     #[inline(always)]
     pub fn unify(&mut self, left: Cell, right: Cell) -> bool {
-        let memory = self.memory;
-        let (left, right) = (memory.resolve(left), memory.resolve(right));
-        if !left.is_structure()
-            || !right.is_structure()
-            || memory.get(left.address()) != memory.get(right.address())
-        {
-            return self.unify_simply(left, right).unwrap_or_else(|| self.unify_deeply(left, right));
-        }
-        // Most structures that meet are flat, and need none of the general walk's bookkeeping.
-        let (first, other) = (left.address(), right.address());
-        for offset in 1..1 + memory.get(first).arity() as usize {
-            let (left, right) =
-                (memory.resolve(memory.at(first, offset)), memory.resolve(memory.at(other, offset)));
-            if !self.unify_simply(left, right).unwrap_or_else(|| self.unify_deeply(left, right)) {
-                return false;
-            }
-        }
-        true
+        self.unify_within(left, right, &mut { GLANCES })
     }
 
-    /// Decides the pairs of resolved cells that need no walk and wake nothing.
     #[inline(always)]
-    pub fn unify_simply(&mut self, left: Cell, right: Cell) -> Option<bool> {
-        let (variable, term) = match (left.is_plain_variable(), right.is_plain_variable()) {
-            _ if left == right => return Some(true),
-            (false, false) => return left.clashes(right).then_some(false),
-            (true, true) => (left.max(right), left.min(right)),
-            (true, false) if !right.is_open() => (left, right),
-            (false, true) if !left.is_open() => (right, left),
-            _ => return None,
-        };
-        self.assign(variable.address(), term);
-        Some(true)
+    fn unify_within(&mut self, left: Cell, right: Cell, glances: &mut u32) -> bool {
+        let (left, right) = (self.memory.resolve(left), self.memory.resolve(right));
+        match () {
+            () if left == right => true,
+            () if left.is_variable() || right.is_variable() => self.bind_either(left, right),
+            () => !left.clashes(right) && self.unify_compounds(left, right, glances),
+        }
+    }
+
+    /// Both are lists, or both are structures.
+    fn unify_compounds(&mut self, left: Cell, right: Cell, glances: &mut u32) -> bool {
+        let (memory, header, other) = (self.memory, self.functor(left), self.functor(right));
+        if header != other && !self.same_modality(header, other) {
+            return false;
+        }
+        if *glances == 0 || self.is_static(left) && self.is_static(right) {
+            return self.unify_deeply(left, right);
+        }
+        *glances -= 1;
+        let distance = right.address().wrapping_sub(left.address());
+        self.arguments(left)
+            .all(|at| self.unify_within(memory.get(at), memory.get(at.wrapping_add(distance)), glances))
     }
 
     #[inline(never)]
     fn unify_deeply(&mut self, left: Cell, right: Cell) -> bool {
-        self.compare(left, right, |store, left, right| {
-            let swap = !left.is_variable()
-                || right.is_plain_variable()
-                    && (!left.is_plain_variable() || right.address() > left.address());
-            if swap { store.bind(right, left) } else { store.bind(left, right) }
-        })
+        self.compare(left, right, Self::bind_either)
+    }
+
+    /// The cells are resolved and differ, and one is a variable. A plain one is bound first, and else the younger.
+    #[inline(always)]
+    fn bind_either(&mut self, left: Cell, right: Cell) -> bool {
+        let swap = !left.is_variable()
+            || right.is_plain_variable() && (!left.is_plain_variable() || right.address() > left.address());
+        let (variable, term) = if swap { (right, left) } else { (left, right) };
+        self.bind(variable, term)
     }
 
     pub fn identical(&mut self, left: Cell, right: Cell) -> bool {
@@ -199,7 +195,7 @@ impl Store {
             if argument.is_open_compound() {
                 argument = self.glance(variable, argument, glances)?;
                 if !argument.is_open() {
-                    self.assign(address, argument);
+                    self.mark_closed(address, argument.opened());
                 }
             } else if argument == variable {
                 return None;
@@ -226,16 +222,6 @@ impl Store {
         true
     }
 
-    /// The term's first variable, if it has one. An error if a parameter above `level` comes before it.
-    pub fn first_variable(&mut self, term: Cell, level: Level) -> Result<Option<Cell>, ()> {
-        let mut first = None;
-        let walked = self.walk(self.memory.resolve(term), level, |_, variable| {
-            first = Some(variable);
-            false
-        });
-        if walked.is_none() && first.is_none() { Err(()) } else { Ok(first) }
-    }
-
     /// Says whether the term has no variables, and if so marks it closed.
     pub fn close(&mut self, term: &mut Cell) -> bool {
         let closed = self.walk(self.memory.resolve(*term), Level::UNRESTRICTED, |_, _| false);
@@ -254,7 +240,7 @@ impl Store {
     ) -> Option<Cell> {
         let (memory, mut pace, mut variables) = (self.memory, Pace::default(), 0);
         let restricted = level != Level::UNRESTRICTED;
-        let mut visit = Visit { next: 0, end: 0, origin: None, variables_before: 0, steps_before: 0 };
+        let mut visit = Visit { next: 0, end: 0, origin: None, variables_before: 0 };
         let (mut cell, mut origin) = (term, None);
         self.visits.clear();
         loop {
@@ -274,13 +260,7 @@ impl Store {
                         let mark = origin.filter(|_| cell.is_open()).map(|origin| (origin, cell));
                         let outer = std::mem::replace(
                             &mut visit,
-                            Visit {
-                                next,
-                                end,
-                                origin: mark,
-                                variables_before: variables,
-                                steps_before: pace.steps,
-                            },
+                            Visit { next, end, origin: mark, variables_before: variables },
                         );
                         if origin.is_some() {
                             self.visits.push(outer);
@@ -293,10 +273,7 @@ impl Store {
             while visit.next == visit.end {
                 if let Some((origin, compound)) = visit.origin.filter(|_| variables == visit.variables_before)
                 {
-                    self.assign(origin, compound.closed());
-                    if pace.steps - visit.steps_before > LONG_WALK && compound.address() < self.boundary {
-                        self.long_walk = Some(compound);
-                    }
+                    self.mark_closed(origin, compound);
                 }
                 let Some(outer) = self.visits.pop() else {
                     return Some(if variables == 0 { term.closed() } else { term });
