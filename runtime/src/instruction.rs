@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::builtin::{Builtin, Operator};
+use crate::builtin::{Builtin, Library, Operator};
 use crate::clause::{Goal, PatternId, Symbol};
 use crate::name::Name;
 use crate::term::TermId;
@@ -54,6 +54,9 @@ pub enum Test {
     Order,
     /// The sides differ and are ground, with no parameter; they are identical; or they do not unify.
     Identity,
+    /// Both sides are ground, with no parameter, and as its two arguments they make the built-in fail, or hold.
+    /// There is no third outcome.
+    Library(Library),
 }
 
 #[derive(Clone, PartialEq, Eq, Debug, Serialize, Deserialize)]

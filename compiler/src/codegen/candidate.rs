@@ -5,6 +5,9 @@ use mmlp_runtime::clause::{Clause, Item, Literal, Pattern, PatternId, Patterns};
 use mmlp_runtime::instruction::Register;
 use mmlp_runtime::term::TermId;
 
+/// The position of a question and the number of one of its built-ins, with that built-in's truth.
+pub type Shown = ((usize, usize), bool);
+
 #[derive(Clone)]
 pub struct Candidate<'a> {
     /// Its position among the procedure's entries.
@@ -20,8 +23,8 @@ pub struct Candidate<'a> {
     pub ground_parts: Vec<(Register, TermId)>,
     /// The positions of conditions already known to hold.
     pub settled: Vec<usize>,
-    /// Conjuncts known to hold, each by the position of the item that denies their conjunction, and its rank.
-    pub shown: Vec<(usize, usize)>,
+    /// What is known of its open questions.
+    pub shown: Vec<Shown>,
     pub specialised: bool,
 }
 
@@ -87,8 +90,12 @@ impl<'a> Candidate<'a> {
     }
 
     /// Equal for two candidates from one point of the selection code if they need the same code.
-    pub fn progress(&self) -> (usize, &[usize], &[(usize, usize)]) {
+    pub fn progress(&self) -> (usize, &[usize], &[Shown]) {
         (self.number, &self.settled, &self.shown)
+    }
+
+    pub fn shown_truth(&self, position: usize, number: usize) -> Option<bool> {
+        self.shown.iter().find(|shown| shown.0 == (position, number)).map(|shown| shown.1)
     }
 
     pub fn head_literal(&self) -> Option<&'a Literal> {

@@ -1,7 +1,9 @@
 //! Generates a procedure: the entries of all clauses at one goal, and the code that selects among them.
 
 mod candidate;
+mod condition;
 mod entry;
+mod finder;
 mod guards;
 mod ordering;
 mod registers;

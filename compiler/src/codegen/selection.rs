@@ -10,7 +10,8 @@ use mmlp_runtime::term::{Term, TermId};
 
 use super::Generator;
 use super::candidate::Candidate;
-use super::guards::{self, Comparison, Finder, Guard};
+use super::finder::Finder;
+use super::guards::{self, Comparison, Guard};
 
 /// Guards are looked at only among this many clauses.
 const FEW: usize = 16;
@@ -160,7 +161,7 @@ impl<'a> Generator<'a> {
         }
         // Unbound terms are as common as any, but arithmetic on them is rare.
         targets[3] = match test {
-            Test::Identity => self.select(Node { allowance: node.share(1, 3), ..node }),
+            Test::Identity | Test::Library(_) => self.select(Node { allowance: node.share(1, 3), ..node }),
             Test::Order => {
                 self.choice(&node.candidates[1..], |this| this.general_clause(node.candidates[0].number))
             }
@@ -261,6 +262,10 @@ fn best_split<'a>(node: &Node<'a>, guards: &[Vec<Guard>]) -> Option<Split<'a>> {
             Split { comparison: comparison.clone(), remaining }
         });
     let count = node.candidates.len();
-    let useful = splits.filter(|split| split.worth(count) > 0);
-    useful.min_by_key(|split| (split.worth(count) < 3, split.comparison.test == Test::Identity))
+    // One part of a question may rule nothing out, and all of them together do.
+    let is_part = |split: &Split| {
+        guards.iter().flatten().any(|guard| guard.is_in_question() && guard.comparison == split.comparison)
+    };
+    let useful = splits.filter(|split| split.worth(count) > 0 || is_part(split));
+    useful.min_by_key(|split| (split.worth(count) < 3, !is_part(split), split.comparison.test != Test::Order))
 }

@@ -185,6 +185,7 @@ impl Listing<'_> {
                 let outcomes = match test {
                     Test::Order => ["less", "equal", "greater", "unknown"],
                     Test::Identity => ["different", "same", "clashing", "unknown"],
+                    Test::Library(library) => ["fails", library.functor().0, "never", "unknown"],
                 };
                 let targets = outcomes.iter().zip(targets);
                 let targets = targets.map(|(outcome, target)| format!("{outcome} {}", label(target)));

@@ -1,9 +1,12 @@
 //! Ops that hand over to the rest of the machine.
 
+use mmlp_runtime::builtin::{Builtin, Library, decide};
+
+use super::arithmetic::Sides;
 use super::{Op, PAUSED};
 use crate::code::{Native, Position, Redo, fixed};
 use crate::state::{Machine, Pause};
-use crate::store::Special;
+use crate::store::{Cell, Special};
 
 impl Op for Native {
     fn slowly(self, machine: &mut Machine, next: Position) -> Position {
@@ -30,6 +33,34 @@ impl Op for Exhausted {
         machine.backtrack();
         machine.pause = Pause::Exhausted;
         PAUSED
+    }
+}
+
+/// Goes by whether a built-in fails or holds of two ground arguments, or else to the last target.
+#[derive(Clone, Copy)]
+pub struct Decide {
+    pub library: Library,
+    pub sides: Sides,
+    /// Whether the query has parameters, so that a closed term may hold one.
+    pub has_parameters: bool,
+    pub targets: [Position; 3],
+}
+
+impl Op for Decide {
+    fn slowly(self, machine: &mut Machine, _: Position) -> Position {
+        let (store, [fails, holds, unknown]) = (&mut machine.store, self.targets);
+        let mut sides = [self.sides.0, self.sides.1].map(|address| store.memory.load(address));
+        let is_ground = |side: &mut Cell| !side.has_address() || !self.has_parameters && store.close(side);
+        if !sides.iter_mut().all(is_ground) {
+            return unknown;
+        }
+        let list = sides.into_iter().rfold(Cell::NIL, |tail, side| store.cons(side, tail));
+        let verdict = machine.look(|view| decide(view, Builtin::Library(self.library), list, Cell::NIL).ok());
+        verdict.map_or(unknown, |verdict| if verdict { holds } else { fails })
+    }
+
+    fn visit_targets(&mut self, visit: impl FnMut(&mut Position)) {
+        self.targets.iter_mut().for_each(visit);
     }
 }
 

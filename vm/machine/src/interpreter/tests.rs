@@ -8,7 +8,7 @@ use mmlp_runtime::builtin::Operator;
 
 use super::selection::MOST_CASES;
 use crate::schedule;
-use crate::tests::{Case, Collected};
+use crate::tests::support::{Case, Collected};
 
 /// The values of the query's one variable, which are integers, in order.
 fn run(program: &str, query: &str) -> (Vec<i64>, Statistics) {
@@ -88,10 +88,18 @@ fn a_condition_made_of_built_ins_leaves_no_choice_point() {
         ("N \\= 7", 29),
         ("\\+ N < 30", 1),
         ("(N < 3 ; N > 28)", 4),
+        ("(N < 3 ; N > 28), (N mod 2 =:= 0 ; N = 1)", 3),
+        ("\\+ (N > 1, \\+ N > 29)", 2),
+        ("0 is N mod 5", 6),
+        ("M > 26", 3),
         ("N @< 3", 2),
+        ("N @=< 3", 3),
+        ("N @> 3", 27),
+        ("a @>= N", 30),
+        ("atom_length(abc, N)", 1),
     ] {
         let program = format!(
-            "count(N, S, T) :- ( N =:= 0 -> T = S ; ( {condition} -> U is S + 1 ; U = S ), M is N - 1, count(M, U, T) )."
+            "count(N, S, T) :- ( N =:= 0 -> T = S ; M is N - 1, ( {condition} -> U is S + 1 ; U = S ), count(M, U, T) )."
         );
         let (values, statistics) = run(&program, "count(30, 0, V)");
         assert_eq!((values, statistics.choice_points), (vec![count], 0), "{condition}");

@@ -13,6 +13,7 @@ use super::structures::Mode;
 use crate::code::{Destination, Native, Part, Place, Position, Unshared, fixed};
 use crate::interpreter::arithmetic::{Evaluate, Sides};
 use crate::interpreter::calls::Proceed;
+use crate::interpreter::natives::Decide;
 use crate::interpreter::selection::Fail;
 use crate::interpreter::unification::{Bind, Different, Distinguish, NewVariable, Unify, UnifyAtomic};
 use crate::state::Machine;
@@ -51,7 +52,7 @@ impl Machine<'_> {
                     place.label = unbound;
                     continue;
                 }
-                (&Instruction::Branch { test: Test::Identity, left, right, targets }, _)
+                (&Instruction::Branch { left, right, targets, .. }, _)
                     if left != right && [left, right].iter().any(|&side| place.unshared.holds(side)) =>
                 {
                     place.label = targets[3];
@@ -130,6 +131,12 @@ impl Machine<'_> {
             Instruction::Try(ref labels) => self.link_try(part, place, labels),
             Instruction::Switch { register, ref cases, other, unbound } => {
                 self.link_switch(place, register, cases, [other, unbound]);
+            }
+            Instruction::Branch { test: Test::Library(library), left, right, targets } => {
+                let (sides, has_parameters) = (self.sides(part, left, right), self.has_parameters());
+                let targets =
+                    [0, 1, 3].map(|outcome| self.target_at(Place { label: targets[outcome], ..place }));
+                self.emit(Decide { library, sides, has_parameters, targets });
             }
             Instruction::Branch { left, right, targets, .. } => {
                 let sides = [left, right].map(|side| self.operand(part, side));
