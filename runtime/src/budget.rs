@@ -170,7 +170,7 @@ impl Budget {
     }
 
     pub fn meter(&self) -> Meter {
-        Meter { budget: self.clone(), bytes: 0, kept: 0, steps: 0, reported: 0 }
+        Meter { budget: self.clone(), bytes: 0, kept: 0, steps: 0, reported: 0, measured: 0 }
     }
 
     fn take(&self, bytes: usize) -> Result<(), Exhausted> {
@@ -203,6 +203,8 @@ pub struct Meter {
     steps: u64,
     /// The steps that the budget knows of.
     reported: u64,
+    /// The steps at which [`Self::grow`] last asked.
+    measured: u64,
 }
 
 impl Meter {
@@ -248,7 +250,12 @@ impl Meter {
     /// Counts a step that allocates. Now and then `bytes` is asked for all that this worker holds.
     #[inline]
     pub fn grow(&mut self, bytes: impl FnOnce() -> usize) -> Result<(), Exhausted> {
-        if self.is_due_after(1) { self.hold(bytes()) } else { Ok(()) }
+        self.steps += 1;
+        if self.steps - self.measured < Self::STEPS_BETWEEN_POLLS {
+            return Ok(());
+        }
+        self.measured = self.steps;
+        self.hold(bytes())
     }
 
     /// Declares that this worker now holds, or is about to hold, `bytes` in all. Checks the time too.
@@ -294,6 +301,15 @@ mod tests {
         );
         parent.cancel();
         assert_eq!(second.check(), Err(Exhausted::Cancelled));
+    }
+
+    #[test]
+    fn growth_is_measured_whatever_steps_come_between() {
+        for between in 0..20 {
+            let mut meter = Budget::new(None, 100).meter();
+            let grown = (0..1000).try_for_each(|_| meter.spend(between).and_then(|()| meter.grow(|| 101)));
+            assert_eq!(grown, Err(Exhausted::Memory), "{between}");
+        }
     }
 
     #[test]

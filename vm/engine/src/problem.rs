@@ -85,11 +85,8 @@ pub struct Statistics {
     pub worlds: u64,
     pub tables: u64,
     pub collections: u64,
-    /// Whether this is definite code that does arithmetic, with which saturation can seldom help.
-    pub calculating: bool,
     /// Whether the search has so far been a definite one, with which saturation can seldom help.
     pub definite: bool,
-
     /// The name and arity of the first term without a value that arithmetic met.
     pub no_value: Option<(Name, usize)>,
 }

@@ -13,6 +13,9 @@ const STEPS_PER_CONFLICT: Steps = 100;
 /// A pause restarts the descent, so a call that has hardly met a conflict is let finish.
 const FEWEST_CONFLICTS: u64 = 8;
 
+/// A solver that outgrows the processor's cache takes longer over each propagation.
+const LITERALS_IN_CACHE: usize = 1 << 20;
+
 /// When a call gives up.
 #[derive(Clone, Copy)]
 pub enum Limit {
@@ -97,7 +100,11 @@ impl Solver {
             log: logged.then(Log::default),
         };
         let truth = solver.variable();
+        // batsat reserves 4 MiB for clauses, and gives it back when it first collects one that is satisfied.
+        let spare = solver.derived_variable();
+        solver.inner.add_clause_reuse(&mut vec![truth, spare]);
         solver.add([truth]);
+        solver.inner.simplify();
         solver
     }
 
@@ -113,6 +120,12 @@ impl Solver {
     /// A variable that is false unless the clauses force it.
     pub fn reluctant_variable(&mut self) -> Lit {
         Lit::new(self.inner.new_var(lbool::FALSE, true), true)
+    }
+
+    /// A variable that is true only by propagation, and else has no value. Taking it as false then satisfies each
+    /// clause that has at most one such variable unnegated.
+    pub fn derived_variable(&mut self) -> Lit {
+        Lit::new(self.inner.new_var(lbool::FALSE, false), true)
     }
 
     /// A variable that is true unless the clauses forbid it.
@@ -148,7 +161,8 @@ impl Solver {
         interrupt.stopped.set(false);
         let before = self.search_steps();
         let result = self.inner.solve_limited(assumptions);
-        let (searched, interrupt) = (self.search_steps() - before, self.inner.cb());
+        let slowness = (1 + self.literals / LITERALS_IN_CACHE).min(4) as Steps;
+        let (searched, interrupt) = ((self.search_steps() - before) * slowness, self.inner.cb());
         if interrupt.conflicts > FEWEST_CONFLICTS {
             self.pace = (steps / 2 + searched, conflicts / 2 + interrupt.conflicts);
         }
@@ -186,7 +200,7 @@ impl Solver {
     pub fn replay(&self) -> Work<Replay> {
         let budget = &self.inner.cb().budget;
         let mut replay = Replay { solver: Solver::new(budget, false), switches: Vec::new() };
-        for _ in 1..self.inner.num_vars() {
+        for _ in replay.solver.inner.num_vars()..self.inner.num_vars() {
             replay.solver.variable();
         }
         let log = self.log.as_ref().expect("only a logged solver is replayed");

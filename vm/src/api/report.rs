@@ -77,7 +77,7 @@ pub(super) struct Findings {
     pub program: Program,
     pub task: Arc<Task>,
     pub proofs: Arc<[Refutation]>,
-    pub countermodel: Option<Countermodel>,
+    pub countermodels: Vec<Countermodel>,
     pub timeout: Option<Duration>,
     pub memory: usize,
     /// The first term without a value that arithmetic met.
@@ -122,10 +122,10 @@ impl Report {
         let Some(findings) = self.findings.as_ref().filter(|findings| findings.task.evidence) else {
             return Err(Error::new(ErrorKind::Evidence, "the search recorded no evidence"));
         };
-        let Findings { task, proofs, countermodel, timeout, memory, .. } = findings;
+        let Findings { task, proofs, countermodels, timeout, memory, .. } = findings;
         let (complete, inferences) = (self.outcome == Outcome::Complete, self.statistics.inferences);
         let patience = timeout.map(|timeout| timeout.max(LEAST_PATIENCE));
-        let found = Found { proofs, complete, countermodels: countermodel.as_slice(), inferences, patience };
+        let found = Found { proofs, complete, countermodels, inferences, patience };
         let timeout = timeout.map(|timeout| timeout.max(DEFAULT_TIMEOUT));
         let builder = Builder { task: task.clone(), timeout, memory: *memory };
         let built = builder.build(|problem, engines| evidence::Evidence::new(problem, found, engines))?;

@@ -28,7 +28,6 @@ pub fn run(task: &Arc<Task>, budget: &Budget, sink: &mut dyn Sink) -> Conclusion
 }
 
 /// Models that show that the query has no answers but these. Empty if none are found soon enough.
-#[allow(dead_code)]
 pub fn countermodels(task: &Arc<Task>, answers: &[Answer], budget: &Budget) -> Vec<Countermodel> {
     let budget = budget.allowing(race::patience(budget));
     let (ledger, oracle) = (Ledger::new(&budget, None), Questions::new(task, &budget));

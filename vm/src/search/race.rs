@@ -58,13 +58,12 @@ pub fn run(task: &Arc<Task>, oracle: &SharedOracle, budget: &Budget, sink: &mut 
             (ending.into(), statistics)
         }
     };
-    let (stop, mut countermodels) = race.conclude(ending, &statistics);
+    let (stop, countermodels) = race.conclude(ending, &statistics);
     let stop = ledger.state().close(stop);
     race.deliver(|_| Ok(()));
-    let countermodel = countermodels.pop().filter(|_| task.query.answers.is_empty());
     // An answer that the caller never got leaves the list incomplete, whatever the engines say.
     let stop = race.delivery.borrow_mut().refusal.take().unwrap_or(stop);
-    Conclusion { stop, statistics, countermodel }
+    Conclusion { stop, statistics, countermodels }
 }
 
 struct Race<'a, 's> {
@@ -107,8 +106,7 @@ impl Race<'_, '_> {
         let pace = &mut self.ledger.state().pace;
         let steps = statistics.steps.saturating_sub(pace.machine).max(SHORTEST_TURN);
         self.ledger.search.spend(steps);
-        (pace.machine, pace.is_definite) =
-            (pace.machine + steps, (statistics.definite || statistics.calculating) && !self.task.hard);
+        (pace.machine, pace.is_definite) = (pace.machine + steps, statistics.definite && !self.task.hard);
     }
 
     /// Leaves the machine half the memory, so that a growing solver cannot starve it.
@@ -125,11 +123,7 @@ impl Race<'_, '_> {
 
     /// Decides what is left for the saturation engine once the machine has ended.
     fn conclude(&self, machine: Stop, statistics: &Statistics) -> (Stop, Vec<Countermodel>) {
-        let is_closed_no = || self.task.query.answers.is_empty() && self.answer_count() == 0;
         let patience = match machine {
-            Stop::Complete if self.task.evidence && self.task.wants_model && is_closed_no() => {
-                patience(&self.ledger.search)
-            }
             Stop::Complete | Stop::Limit | Stop::Error(_) => return (machine, Vec::new()),
             _ if self.task.engine == Engine::Machine => return (machine, Vec::new()),
             Stop::Waiting => patience(&self.ledger.search),
@@ -138,7 +132,7 @@ impl Race<'_, '_> {
         };
         let (saturation, countermodels) = self.finish_second_engine(patience, statistics);
         let stop = match (machine, saturation) {
-            (Stop::Complete, _) | (_, Stop::Complete) => Stop::Complete,
+            (_, Stop::Complete) => Stop::Complete,
             (Stop::GaveUp, stop) | (_, stop @ (Stop::Error(_) | Stop::Exhausted(Exhausted::Cancelled))) => {
                 stop
             }

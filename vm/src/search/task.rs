@@ -29,8 +29,6 @@ pub struct Task {
     pub threads: usize,
     pub limit: Option<usize>,
     pub evidence: bool,
-    /// Whether a closed query's "no" waits for its countermodel. Only with `evidence`.
-    pub wants_model: bool,
     /// Whether the saturation engine starts at once.
     pub hard: bool,
     /// Set before the first answer that may rest on a contradiction.
@@ -53,7 +51,6 @@ impl Task {
             threads: 1,
             limit: None,
             evidence: false,
-            wants_model: false,
             hard: false,
             doubted: false.into(),
         }
@@ -99,6 +96,6 @@ impl From<Ending> for Stop {
 pub struct Conclusion {
     pub stop: Stop,
     pub statistics: Statistics,
-    /// For a closed query's "no" with evidence, if a finite one was found.
-    pub countermodel: Option<Countermodel>,
+    /// With evidence, the models that rule out all other answers, if the saturation engine settled the query.
+    pub countermodels: Vec<Countermodel>,
 }

@@ -9,6 +9,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use mmlp_engine::answer::{Answer, Token};
+use mmlp_runtime::budget::Meter;
 
 use self::encoding::Encoding;
 use self::layout::Layout;
@@ -63,11 +64,14 @@ pub struct Finder<'a> {
     pub thinning: Steps,
     sizes: BinaryHeap<Reverse<Size>>,
     attempt: Option<Attempt<'a>>,
+    meter: Meter,
 }
 
 impl<'a> Finder<'a> {
     /// The values of `answers` get individuals of their own, and the problem's ground terms too if `naming`.
-    pub fn new(setting: &'a Setting<'a>, answers: &[Answer], naming: bool, reading: Reading) -> Self {
+    pub fn new(setting: &'a Setting<'a>, answers: &[Answer], naming: bool, reading: Reading) -> Work<Self> {
+        let mut meter = setting.budget.meter();
+        meter.hold(setting.formulas.bytes())?;
         let mut formulas = setting.copy(&setting.formulas);
         let is_rigid = |term| matches!(setting.formulas.terms.head(term), Head::Rigid(_));
         let mut roots: Vec<_> = setting
@@ -105,25 +109,29 @@ impl<'a> Finder<'a> {
                 .filter(|size| size.price <= HIGHEST_PRICE)
                 .map(Reverse)
                 .collect();
-        Self { setting, formulas, shapes, reading, thinning: 0, sizes, attempt: None }
+        meter.hold(formulas.bytes() + shapes.capacity() * 4)?;
+        Ok(Self { setting, formulas, shapes, reading, thinning: 0, sizes, attempt: None, meter })
     }
 
-    /// Every region, if there are at most `most`.
-    pub fn regions(&mut self, most: usize) -> Option<Vec<Answer>> {
-        let variables = self.setting.answer_variables();
-        if (self.shapes.len() + 1).checked_pow(variables as u32)? > most {
-            return None;
-        }
-        let mut shapes = self.shapes.clone();
-        shapes.push(self.formulas.terms.leaf(Head::Slot(0)));
-        let choices = vec![shapes; variables];
-        let region = |values: Vec<Term>| {
+    pub fn region_count(&self) -> u64 {
+        (self.shapes.len() as u64 + 1).saturating_pow(self.setting.answer_variables() as u32)
+    }
+
+    /// Those that no answer on the board covers.
+    pub fn regions(&mut self) -> Work<Vec<Answer>> {
+        let shapes = [&self.shapes[..], &[self.formulas.terms.leaf(Head::Slot(0))]].concat();
+        let mut regions = Vec::new();
+        for values in tuples(&vec![shapes; self.setting.answer_variables()]) {
             let mut region = self.formulas.terms.write(&values, |_| false);
+            self.meter.spend(8 + region.0.len() as Steps)?;
             let variables = region.0.iter_mut().filter(|token| matches!(token, Token::Variable(_)));
             variables.zip(0..).for_each(|(token, number)| *token = Token::Variable(number));
-            region
-        };
-        Some(tuples(&choices).map(region).collect())
+            if !self.setting.board.covers(&region) {
+                self.meter.keep(128 + region.0.capacity() * size_of::<Token>())?;
+                regions.push(region);
+            }
+        }
+        Ok(regions)
     }
 
     /// How long the next step may well take.

@@ -14,7 +14,7 @@ const PATIENCE: Steps = 100 * MILLISECOND;
 
 /// For a closed query that is known to have a countermodel.
 pub fn countermodel(setting: &Setting) -> Work<Option<Countermodel>> {
-    let mut finder = Finder::new(setting, &[], true, Reading::Conjecture);
+    let mut finder = Finder::new(setting, &[], true, Reading::Conjecture)?;
     finder.thinning = PATIENCE;
     let until = setting.now() + PATIENCE;
     while setting.now() + finder.forecast() < until {

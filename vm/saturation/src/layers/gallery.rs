@@ -50,11 +50,10 @@ impl Gallery {
         let rarest = wanted.iter().min_by_key(|formula| self.holders.get(formula).map_or(0, Vec::len))?;
         let holders = self.holders.get_mut(rarest)?;
         let portraits = &self.portraits;
-        self.steps += holders.len() as Steps;
+        self.steps += (holders.len() + 2 * wanted.len()) as Steps;
         holders.retain(|world| !portraits[world.index()].truths.is_empty());
         holders.iter().rev().copied().find(|world| {
-            let mut truths = portraits[world.index()].truths.iter();
-            wanted.iter().all(|formula| truths.find(|&truth| truth >= formula) == Some(formula))
+            wanted.iter().all(|formula| portraits[world.index()].truths.binary_search(formula).is_ok())
         })
     }
 
@@ -62,7 +61,7 @@ impl Gallery {
         let world = World(self.portraits.len() as u32);
         truths.iter().for_each(|&truth| self.holders.entry(truth).or_default().push(world));
         self.entries += truths.len();
-        self.steps += 3 * truths.len() as Steps;
+        self.steps += truths.len() as Steps;
         self.portraits.push(Portrait { truths, children: Vec::new(), footing: depth });
         self.unsettled.push(world);
         world

@@ -1,14 +1,14 @@
 //! The propositional reasoning within one world, and the lemmas learnt from its children.
 
 use mmlp_runtime::budget::Meter;
-use mmlp_runtime::{IdMap, IdSet, deep};
+use mmlp_runtime::deep;
 
-use super::strength::Strength;
+use super::basis::{Basis, Strength};
 use crate::logic::formulas::{Formula, Formulas, View};
 use crate::logic::modality::Modality;
 use crate::setting::Setting;
 use crate::solver::{Lit, Solver, Tag};
-use crate::work::Work;
+use crate::work::{Steps, Work};
 
 /// How many connectives down a formula is evaluated that the solver has had no reason to make true.
 const DEEPEST_EVALUATION: u32 = 3;
@@ -22,6 +22,8 @@ pub struct Demand {
 
 /// Why a clause holds in every world.
 pub enum Lemma {
+    /// The root has this `box[*]`.
+    Axiom(Formula),
     /// A box implies its body.
     Reflexive(Formula),
     /// A box contradicts its negation.
@@ -32,19 +34,32 @@ pub enum Lemma {
 
 pub struct Layer {
     pub solver: Solver,
-    pub literals: IdMap<Formula, Lit>,
+    /// By formula.
+    literals: Vec<Option<Lit>>,
+    /// By formula, and all false between two justifications.
+    marks: Vec<bool>,
     pub lemmas: Vec<Lemma>,
-    strength: Strength,
     /// The boxes of which every world has either the box or its negation.
     decided: Vec<Formula>,
+    /// The bodies of the axioms.
+    given: Vec<Formula>,
     meter: Meter,
 }
 
 impl Layer {
-    pub fn new(setting: &Setting, strength: Strength) -> Self {
-        let (solver, meter) =
-            (Solver::new(&setting.budget, setting.problem.evidence), setting.budget.meter());
-        Self { solver, literals: IdMap::default(), lemmas: Vec::new(), strength, decided: Vec::new(), meter }
+    pub fn new(basis: &Basis) -> Work<Self> {
+        let Setting { budget, problem, .. } = basis.setting;
+        let (solver, meter) = (Solver::new(budget, problem.evidence), budget.meter());
+        let (literals, marks, lemmas, decided, given) = Default::default();
+        let mut layer = Self { solver, literals, marks, lemmas, decided, given, meter };
+        for &axiom in &basis.axioms {
+            if let View::Box(_, body) = basis.formulas.view(axiom) {
+                let literal = layer.literal(basis, body)?;
+                layer.learn([literal], Lemma::Axiom(axiom))?;
+                layer.given.push(body);
+            }
+        }
+        Ok(layer)
     }
 
     pub fn learn(&mut self, clause: impl IntoIterator<Item = Lit>, lemma: Lemma) -> Work<()> {
@@ -54,31 +69,40 @@ impl Layer {
     }
 
     fn grow(&mut self) -> Work<()> {
-        self.meter.grow(|| self.solver.bytes() * 2 + self.lemmas.len() * 96)
+        self.meter.grow(|| self.solver.bytes() * 2 + self.lemmas.len() * 96 + self.literals.capacity() * 9)
+    }
+
+    fn find(&self, formula: Formula) -> Option<Lit> {
+        *self.literals.get(formula.signed_index())?
+    }
+
+    /// The literal of a formula that has one.
+    pub fn known(&self, formula: Formula) -> Lit {
+        self.find(formula).expect("the formula was encoded")
     }
 
     /// A literal that implies `formula`.
-    pub fn literal(&mut self, setting: &Setting, formulas: &Formulas, formula: Formula) -> Work<Lit> {
-        if let Some(&known) = self.literals.get(&formula) {
+    pub fn literal(&mut self, basis: &Basis, formula: Formula) -> Work<Lit> {
+        if let Some(known) = self.find(formula) {
             return Ok(known);
         }
+        self.meter.spend(4)?;
         self.grow()?;
-        let (view, opposite) = (formulas.view(formula), self.literals.get(&!formula).copied());
-        let parts = deep(|| {
-            formulas
-                .parts(formula)
-                .map(|part| self.literal(setting, formulas, part))
-                .collect::<Work<Vec<_>>>()
-        })?;
+        let formulas = &basis.formulas;
+        let (view, opposite) = (formulas.view(formula), self.find(!formula));
+        let parts =
+            deep(|| formulas.parts(formula).map(|part| self.literal(basis, part)).collect::<Work<Vec<_>>>())?;
         let literal = match (view, opposite) {
             (View::Literal { .. }, Some(opposite)) => !opposite,
-            (View::Literal { .. }, None) => self.solver.variable(),
+            (View::Literal { positive, .. }, None) => self.solver.reluctant_variable() ^ !positive,
             (View::Builtin(..), _) => Solver::constant(true),
             // A true box asks for no child.
-            (View::Box(..), _) if self.strength == Strength::Clustered => self.solver.eager_variable(),
-            _ => self.solver.reluctant_variable(),
+            (View::Box(..), _) if basis.strength == Strength::Clustered => self.solver.eager_variable(),
+            _ if basis.alternatives.contains(&formula) => self.solver.reluctant_variable(),
+            _ => self.solver.derived_variable(),
         };
-        self.literals.insert(formula, literal);
+        self.literals.resize(self.literals.len().max(formula.signed_index() + 1), None);
+        self.literals[formula.signed_index()] = Some(literal);
         match (view, opposite) {
             (View::And, _) => parts.into_iter().for_each(|part| self.solver.add([!literal, part])),
             (View::Or, _) => self.solver.add(parts.into_iter().chain([!literal])),
@@ -88,17 +112,17 @@ impl Layer {
             _ => {}
         }
         if let View::Box(modality, body) = view
-            && self.strength.is_reflexive(setting, modality)
+            && basis.is_reflexive(modality)
         {
-            let body = deep(|| self.literal(setting, formulas, body))?;
+            let body = deep(|| self.literal(basis, body))?;
             self.learn([!literal, body], Lemma::Reflexive(formula))?;
         }
         if let View::Box(modality, body) | View::Diamond(modality, body) = view
-            && self.strength == Strength::Clustered
+            && basis.strength == Strength::Clustered
         {
-            deep(|| self.literal(setting, formulas, body))?;
-            if setting.frame.is_clustered(modality) && opposite.is_none() {
-                let opposite = deep(|| self.literal(setting, formulas, !formula))?;
+            deep(|| self.literal(basis, body))?;
+            if basis.is_decided(modality) && opposite.is_none() {
+                let opposite = deep(|| self.literal(basis, !formula))?;
                 self.solver.add([literal, opposite]);
                 self.decided.push(formula);
             }
@@ -109,7 +133,7 @@ impl Layer {
     /// Whether the atoms and modal formulas of the solver's model make `formula` true.
     fn is_satisfied(&self, formulas: &Formulas, formula: Formula, depth: u32) -> bool {
         let holds = |part| self.is_satisfied(formulas, part, depth - 1);
-        self.solver.is_true(self.literals[&formula])
+        self.solver.is_true(self.known(formula))
             || depth > 0
                 && match formulas.view(formula) {
                     View::And => formulas.parts(formula).all(holds),
@@ -118,23 +142,30 @@ impl Layer {
                 }
     }
 
-    /// Formulas that the solver's model makes true, enough to account for `wanted`, in order.
-    pub fn justify(&self, setting: &Setting, formulas: &Formulas, wanted: &[Formula]) -> Vec<Formula> {
-        let (mut truths, mut pending, mut choices) = (IdSet::default(), wanted.to_vec(), Vec::new());
-        pending.extend(self.decided.iter().map(|it| it.signed(self.solver.is_true(self.literals[it]))));
-        let depth = if self.strength == Strength::Clustered { DEEPEST_EVALUATION } else { 0 };
+    /// Formulas that the solver's model makes true, enough to account for `wanted` and the axioms, in order.
+    pub fn justify(&mut self, basis: &Basis, wanted: &[Formula]) -> Vec<Formula> {
+        let formulas = &basis.formulas;
+        let (mut truths, mut pending, mut choices) = (Vec::new(), wanted.to_vec(), Vec::new());
+        let mut marks = std::mem::take(&mut self.marks);
+        marks.resize(self.literals.len(), false);
+        for &body in &self.given {
+            if formulas.view(body) == View::Or { &mut choices } else { &mut pending }.push(body);
+        }
+        pending.extend(self.decided.iter().map(|it| it.signed(self.solver.is_true(self.known(*it)))));
+        let depth = if basis.strength == Strength::Clustered { DEEPEST_EVALUATION } else { 0 };
         let is_true = |formula| self.is_satisfied(formulas, formula, depth);
         loop {
             while let Some(formula) = pending.pop() {
+                if std::mem::replace(&mut marks[formula.signed_index()], true) {
+                    continue;
+                }
+                truths.push(formula);
                 match formulas.view(formula) {
-                    _ if !truths.insert(formula) => {}
                     View::And => pending.extend(formulas.parts(formula)),
                     View::Or => choices.push(formula),
-                    View::Box(modality, body) if self.strength.is_reflexive(setting, modality) => {
-                        pending.push(body)
-                    }
+                    View::Box(modality, body) if basis.is_reflexive(modality) => pending.push(body),
                     // Then this world can serve as the child, or as another's.
-                    View::Diamond(_, body) if self.strength == Strength::Clustered && is_true(body) => {
+                    View::Diamond(_, body) if basis.strength == Strength::Clustered && is_true(body) => {
                         pending.push(body)
                     }
                     _ => {}
@@ -142,9 +173,13 @@ impl Layer {
             }
             let Some(choice) = choices.pop() else { break };
             let reasons = formulas.parts(choice).filter(|&part| is_true(part));
-            pending.extend(reasons.min_by_key(|part| (!truths.contains(part), !formulas.is_literal(*part))));
+            pending.extend(
+                reasons.min_by_key(|part| (!marks[part.signed_index()], !formulas.is_literal(*part))),
+            );
         }
-        let mut truths: Vec<_> = truths.into_iter().collect();
+        truths.iter().for_each(|truth| marks[truth.signed_index()] = false);
+        self.marks = marks;
+        basis.setting.budget.spend((self.given.len() + truths.len()) as Steps / 2);
         truths.sort_unstable();
         truths
     }

@@ -38,19 +38,17 @@ impl Reasons<'_> {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(place) => place.insert(layer.solver.replay()?),
         };
-        let assumptions: Vec<_> = formulas.map(|formula| layer.literals[&formula]).collect();
+        let assumptions: Vec<_> = formulas.map(|formula| layer.known(formula)).collect();
         Ok(replay.needed(&assumptions, end, PATIENCE)?.into_iter().map(|tag| (position, tag)).collect())
     }
 }
 
 pub fn refutation(search: &Layers) -> Work<Refutation> {
-    let setting = search.setting;
-    let mut proof = Proof::new(setting, search.formulas.clone(), Tree::default(), 0);
-    let needed =
-        setting.statements.iter().filter(|statement| search.roots.binary_search(&statement.1).is_ok());
-    proof.statements.extend(needed.map(|statement| statement.0));
+    let (basis, setting) = (&search.basis, search.basis.setting);
+    let mut proof = Proof::new(setting, basis.formulas.clone(), Tree::default(), 0);
+    let mut roots = IdSet::from_iter(basis.roots.iter().copied());
     let mut reasons = Reasons { search, replays: IdMap::default() };
-    let first = reasons.against(search.roots.iter().copied(), 0, Tag::MAX)?;
+    let first = reasons.against(basis.roots.iter().copied(), 0, Tag::MAX)?;
     let mut pending: Vec<_> = first.iter().map(|&lemma| (lemma, World::ROOT)).collect();
     let (mut known, mut serial_children) = (IdMap::<LemmaId, Rc<[LemmaId]>>::default(), IdMap::default());
     let (mut visited, mut inherited) = (IdSet::default(), IdSet::default());
@@ -59,6 +57,10 @@ pub fn refutation(search: &Layers) -> Work<Refutation> {
             continue;
         }
         match search.layers[id.0].lemmas[id.1 as usize] {
+            Lemma::Axiom(formula) => {
+                roots.insert(formula);
+                proof.record(formula, World::ROOT, Choice::World(world))?;
+            }
             Lemma::Reflexive(formula) => proof.record(formula, world, Choice::World(world))?,
             Lemma::Clash(formula) => proof.clash(formula, world, world)?,
             Lemma::Child { modality, diamond, ref demands, layer, earlier } => {
@@ -94,5 +96,7 @@ pub fn refutation(search: &Layers) -> Work<Refutation> {
             choices.into_iter().try_for_each(|choice| proof.record(formula, parent, choice))?;
         }
     }
-    proof.finish(&search.answer)
+    let is_needed = |formula| basis.formulas.conjuncts(formula).any(|part| roots.contains(&part));
+    proof.statements.extend(setting.statements.iter().filter(|it| is_needed(it.1)).map(|it| it.0));
+    proof.finish(&basis.answer)
 }

@@ -32,6 +32,12 @@ impl Formula {
         self.node() as usize
     }
 
+    /// Differs for a formula and its negation.
+    #[inline]
+    pub fn signed_index(self) -> usize {
+        self.0 as usize
+    }
+
     #[inline]
     pub fn is_negated(self) -> bool {
         self.0 & 1 == 1
@@ -129,6 +135,12 @@ impl Formulas {
     #[inline]
     pub fn parts(&self, formula: Formula) -> impl ExactSizeIterator<Item = Formula> + Clone + '_ {
         self.nodes.operands(formula.node()).iter().map(move |part| part.signed(!formula.is_negated()))
+    }
+
+    /// The parts of a conjunction, or else the formula itself.
+    pub fn conjuncts(&self, formula: Formula) -> impl Iterator<Item = Formula> + '_ {
+        let is_conjunction = self.view(formula) == View::And;
+        self.parts(formula).filter(move |_| is_conjunction).chain((!is_conjunction).then_some(formula))
     }
 
     #[inline]

@@ -6,6 +6,7 @@ use mmlp_runtime::budget::Budget;
 use mmlp_runtime::closure::{Grammar, Relations};
 use mmlp_runtime::module::{Module, Scheme};
 use mmlp_runtime::name::Name;
+use petgraph::unionfind::UnionFind;
 
 use super::modality::Modality;
 use super::tree::{Edge, World};
@@ -52,9 +53,13 @@ pub struct Frame {
     /// Whether any walk can go against an edge.
     pub has_converse: bool,
     properties: Vec<Properties>,
+    /// Joins the modalities that share a scheme.
+    linked: UnionFind<usize>,
 }
 
 impl Frame {
+    const BYTES_PER_SCHEME: usize = 256;
+
     /// `used` has the modalities that the formulas name.
     pub fn new(module: &Module, used: &BTreeSet<Name>, is_open: bool, budget: &Budget) -> Work<Self> {
         let (mut names, (productions, loops, serial)) = (&module.modalities() | used, Default::default());
@@ -62,6 +67,7 @@ impl Frame {
         let (names, grammar) = (Vec::from_iter(names), Grammar::new(&Module::default()));
         let properties = vec![Properties::default(); names.len() + 1];
         let mut frame = Self {
+            linked: UnionFind::new(properties.len()),
             names,
             has_everywhere,
             is_open,
@@ -72,6 +78,8 @@ impl Frame {
             has_converse: false,
             properties,
         };
+        budget.meter().hold(module.schemes.len() * Self::BYTES_PER_SCHEME)?;
+        budget.spend(8 * module.schemes.len() as u64);
         let schemes = module.schemes.iter().map(|&scheme| frame.relabelled(scheme)).collect();
         frame.grammar = Grammar::new(&Module { schemes });
         frame.has_converse = frame.grammar.has_converse;
@@ -84,6 +92,9 @@ impl Frame {
                 .map(|it| Letter { modality: frame.modality(it.modality), backward: it.backward });
             let production = Production { head: frame.modality(head), body: body.collect() };
             frame.loops.extend(production.body.is_empty().then_some(production.head));
+            for letter in production.body.iter().filter(|_| head != Name::EVERYWHERE) {
+                frame.linked.union(production.head.index(), letter.modality.index());
+            }
             frame.productions.push(production);
         }
         for head in frame.productions.iter().map(|production| production.head).collect::<BTreeSet<_>>() {
@@ -120,23 +131,35 @@ impl Frame {
         Relations::new(&self.grammar, self.has_everywhere, budget)
     }
 
-    /// Whether the closure of a few edges among three worlds has the edge `wanted`.
+    /// Whether the closure of `path` has the edge `wanted`, which joins its two ends. The worlds are 0, 1 and 2.
     pub fn entails(
         &self,
-        edges: &[(Modality, u32, u32)],
+        path: &[(Modality, u32, u32)],
         wanted: (Modality, u32, u32),
         budget: &Budget,
     ) -> Work<bool> {
-        budget.check()?;
         let edge = |(modality, from, to)| Edge { modality, from: World(from), to: World(to) }.numbered();
         // No scheme has `*` in its body, so the other modalities can do without it.
-        let mut relations = Relations::new(&self.grammar, wanted.0 == Modality::EVERYWHERE, budget);
-        (0..=edges.len() as u32).for_each(|world| relations.add_world(world));
-        for &given in edges {
+        let is_everywhere = wanted.0 == Modality::EVERYWHERE;
+        let is_linked = |modality: Modality| {
+            modality == wanted.0 || self.linked.try_equiv(modality.index(), wanted.0.index()) == Ok(true)
+        };
+        if !is_everywhere && !path.iter().all(|given| is_linked(given.0)) {
+            return Ok(false);
+        }
+        budget.check()?;
+        let mut relations = Relations::new(&self.grammar, is_everywhere, budget);
+        let loops = self.loops.iter().filter(|&&modality| is_linked(modality));
+        let loops = loops.flat_map(|&modality| (0..=path.len() as u32).map(move |at| (modality, at, at)));
+        for given in loops.chain(path.iter().copied()) {
             relations.add_edge(edge(given));
         }
         relations.close(|_| {})?;
         Ok(relations.contains(edge(wanted)))
+    }
+
+    pub fn bytes(&self) -> usize {
+        (self.productions.len() + self.size()) * Self::BYTES_PER_SCHEME / 2
     }
 
     pub fn has(&self, name: Name) -> bool {

@@ -63,7 +63,7 @@ impl<'a> Setting<'a> {
         board: &'a dyn Board,
         budget: Budget,
     ) -> Work<Self> {
-        let has_modalities = selection.has_open_modalities || !selection.modalities.is_empty();
+        let has_modalities = selection.is_modal();
         let frame =
             Frame::new(&selection.module(), &selection.modalities, selection.has_open_modalities, &budget)?;
         let mut reader = Reader::new(problem, &frame, results, &budget);
@@ -74,7 +74,8 @@ impl<'a> Setting<'a> {
         let query = reader.open_formula(problem.query.formula, &problem.query.answers)?;
         let Reader { formulas, templates, mut meter, .. } = reader;
         let templates = templates.unwrap_or_default();
-        meter.hold(formulas.bytes() + statements.capacity() * 8 + templates.capacity() * 10)?;
+        meter
+            .hold(frame.bytes() + formulas.bytes() + statements.capacity() * 8 + templates.capacity() * 10)?;
         let views = || formulas.all().map(|formula| formulas.view(formula));
         let has_quantifiers = views().any(|view| matches!(view, View::Forall(_)));
         let has_comparisons =

@@ -29,7 +29,7 @@ pub enum Kind {
     General,
     /// No head is disjunctive or existential.
     Definite,
-    /// The same, with a built-in other than `=`.
+    /// The same, with a built-in other than `=` or a question.
     Arithmetic,
 }
 
@@ -47,7 +47,7 @@ pub struct Selection<'a> {
     pub modalities: BTreeSet<Name>,
     pub has_open_modalities: bool,
     is_definite: bool,
-    has_comparisons: bool,
+    calculates: bool,
     symbols: Steps,
     meter: Meter,
 }
@@ -68,7 +68,7 @@ impl<'a> Selection<'a> {
             modalities,
             has_open_modalities: false,
             is_definite: heads(&problem.query.syntax, problem.query.formula)[1] == 0,
-            has_comparisons: false,
+            calculates: false,
             symbols: 0,
             meter: budget.meter(),
         };
@@ -80,10 +80,15 @@ impl<'a> Selection<'a> {
         self.pending.is_empty()
     }
 
+    pub fn is_modal(&self) -> bool {
+        self.has_open_modalities || !self.modalities.is_empty()
+    }
+
     /// What the next turn takes, or else the reading of the setting.
     pub fn forecast(&self) -> Steps {
         if self.is_done() {
-            self.symbols * STEPS_PER_SYMBOL + (self.modalities.len() as Steps).pow(2)
+            let schemes = if self.is_modal() { self.problem.object.theory.module.schemes.len() } else { 0 };
+            (self.symbols + 4 * schemes as Steps) * STEPS_PER_SYMBOL
         } else {
             0
         }
@@ -91,10 +96,9 @@ impl<'a> Selection<'a> {
 
     /// Going by the statements kept so far. A problem file is there to be proved, whatever its form.
     pub fn kind(&self) -> Kind {
-        let is_modal = self.has_open_modalities || !self.modalities.is_empty();
         let is_problem_file = self.problem.object.theory.conjecture.is_some();
-        match self.has_comparisons {
-            _ if !self.is_definite || is_problem_file || is_modal && self.symbols < LARGE_PROGRAM => {
+        match self.calculates {
+            _ if !self.is_definite || is_problem_file || self.is_modal() && self.symbols < LARGE_PROGRAM => {
                 Kind::General
             }
             false => Kind::Definite,
@@ -148,7 +152,9 @@ impl<'a> Selection<'a> {
                         self.wake(predicate)?;
                     }
                 }
-                Formula::Builtin(builtin, ..) => self.has_comparisons |= builtin != Builtin::Same,
+                Formula::Builtin(builtin, ..) => {
+                    self.calculates |= !matches!(builtin, Builtin::Same | Builtin::Question(_))
+                }
                 Formula::Box(modality, _) | Formula::Diamond(modality, _) => {
                     self.modalities.extend([modality])
                 }

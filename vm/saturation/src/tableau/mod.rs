@@ -34,20 +34,11 @@ use crate::work::{MILLISECOND, Steps, Work};
 /// The work spent on leaving needless steps out of the evidence.
 const PATIENCE: Steps = 20 * MILLISECOND;
 
-#[derive(Clone, Copy)]
-pub enum Order {
-    /// Everything of one generation before the next.
-    Fair(Prices),
-    /// One new world at a time, under the newest that lacks any. For problems without quantifiers.
-    Deep,
-}
-
 pub struct Tableau<'a> {
     graph: Graph<'a>,
     branch: Branch<'a>,
     modal: Modal,
     quantifiers: Option<Quantifiers<'a>>,
-    deep: bool,
     /// Steps up to this cost are taken.
     level: Generation,
     answer: Vec<Term>,
@@ -56,8 +47,8 @@ pub struct Tableau<'a> {
 
 impl<'a> Tableau<'a> {
     /// Tries to prove that `answer` is one.
-    pub fn new(setting: &'a Setting<'a>, answer: &Answer, order: Order) -> Work<Self> {
-        let mut tableau = Self::empty(setting, order, setting.has_quantifiers, setting.problem.evidence);
+    pub fn new(setting: &'a Setting<'a>, answer: &Answer, prices: Prices) -> Work<Self> {
+        let mut tableau = Self::empty(setting, prices, setting.has_quantifiers, setting.problem.evidence);
         let (values, denial) = setting.denial(&mut tableau.graph.formulas, answer);
         tableau.answer = values;
         tableau.graph.add_root(denial, None, 0)?;
@@ -71,7 +62,7 @@ impl<'a> Tableau<'a> {
         prices: Prices,
         known: impl Fn(&Answer) -> bool + 'a,
     ) -> Work<Self> {
-        let mut tableau = Self::empty(setting, Order::Fair(prices), true, true);
+        let mut tableau = Self::empty(setting, prices, true, true);
         let count = setting.answer_variables();
         let denial = (0..count).fold(!setting.query, |body, _| tableau.graph.formulas.forall(body));
         let root = tableau.graph.add_root(denial, None, 0)?;
@@ -90,16 +81,12 @@ impl<'a> Tableau<'a> {
         values.get(..count).filter(is_small).map(|values| terms.write(values, |_| false))
     }
 
-    fn empty(setting: &'a Setting<'a>, order: Order, first_order: bool, logged: bool) -> Self {
+    fn empty(setting: &'a Setting<'a>, prices: Prices, first_order: bool, logged: bool) -> Self {
         Self {
             graph: Graph::new(setting, setting.copy(&setting.formulas), first_order, logged),
             branch: Branch::new(setting, first_order),
-            modal: Modal::new(matches!(order, Order::Deep)),
-            quantifiers: match order {
-                Order::Fair(prices) if first_order => Some(Quantifiers::new(prices)),
-                _ => None,
-            },
-            deep: matches!(order, Order::Deep),
+            modal: Modal::default(),
+            quantifiers: first_order.then(|| Quantifiers::new(prices)),
             level: 0,
             answer: Vec::new(),
             meter: setting.budget.meter(),
@@ -141,14 +128,6 @@ impl<'a> Tableau<'a> {
             if let Some(model) = branch.model(graph)? {
                 return Ok(Progress::Model(model));
             }
-        }
-        if self.deep {
-            let Some(lack) =
-                lacks.iter().rev().max_by_key(|lack| (lack.cost == 0, !is_idle(lack), lack.world))
-            else {
-                return Ok(if graph.size > before { Progress::Going } else { Progress::Stuck });
-            };
-            return lack.supply(graph).map(|()| Progress::Going);
         }
         self.add_cheapest(&lacks, before, until)
     }

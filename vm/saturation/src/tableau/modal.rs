@@ -34,8 +34,6 @@ pub struct Lack {
 
 #[derive(Default)]
 pub struct Modal {
-    /// Whether a box is left alone where its body holds because atoms are false by default.
-    lazy: bool,
     linked: IdSet<(NodeId, World)>,
     /// The boxes that have been checked at all their successors, at some time.
     applied: IdSet<NodeId>,
@@ -48,10 +46,6 @@ pub struct Modal {
 }
 
 impl Modal {
-    pub fn new(lazy: bool) -> Self {
-        Self { lazy, ..Self::default() }
-    }
-
     pub fn bytes(&self) -> usize {
         self.linked.capacity() * 10
     }
@@ -93,7 +87,7 @@ impl Modal {
             }
             successors.extend(branch.successors(modality, from));
             for to in successors.drain(..) {
-                branch.meter.step()?;
+                branch.grow()?;
                 let is_broken = is_true && branch.is_fact(!body, to) && graph.find_true(body, to).is_none();
                 if is_broken || graph.find(!body, to).is_some() && !self.linked.contains(&(id, to)) {
                     self.link(graph, branch, id, Edge { modality, from, to }, body)?;
@@ -108,7 +102,6 @@ impl Modal {
     /// Adds the other boxes' bodies where they do not hold yet. Where there are very many, most rounds look
     /// only at new boxes and at the worlds around new ones, unless told to be `thorough`.
     pub fn apply_boxes(&mut self, graph: &mut Graph, branch: &mut Branch, thorough: bool) -> Work<()> {
-        let silence = if self.lazy { Silence::False } else { Silence::Unknown };
         self.debt = self.debt.saturating_sub(PAIRS_PER_ROUND + graph.nodes().len() / 8);
         let thorough = thorough || self.debt == 0;
         let fresh = graph.tree.worlds().skip(self.settled_worlds);
@@ -138,7 +131,7 @@ impl Modal {
             for to in successors.drain(..) {
                 let is_new = graph.find(body, to).is_none();
                 if is_new && Self::looks_abroad(graph, branch, body, to)
-                    || !branch.holds(graph, body, to, silence)?
+                    || !branch.holds(graph, body, to, Silence::Unknown)?
                 {
                     self.link(graph, branch, id, Edge { modality, from, to }, body)?;
                 }

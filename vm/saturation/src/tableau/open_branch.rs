@@ -83,7 +83,6 @@ impl<'a> Branch<'a> {
     /// Reads the model that the solver has just found.
     pub fn read(&mut self, graph: &Graph<'a>) -> Work<()> {
         self.read_worlds(graph)?;
-        self.meter.hold((self.facts.capacity() + self.truths.capacity() + self.assumed.capacity()) * 16)?;
         self.meter.spend((graph.nodes().len() + graph.literal_steps.len()) as u64 / 2)?;
         self.facts.clear();
         self.truths.clear();
@@ -98,7 +97,7 @@ impl<'a> Branch<'a> {
             }
         }
         for id in graph.nodes().filter(|&id| self.live[graph.node(id).world.index()]).collect::<Vec<_>>() {
-            self.meter.step()?;
+            self.grow()?;
             match graph.view(id) {
                 View::Box(..) => self.boxes.push(id),
                 View::Literal { .. } | View::Builtin(..) => {}
@@ -125,6 +124,11 @@ impl<'a> Branch<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Counts a step that may add to the branch.
+    pub fn grow(&mut self) -> Work<()> {
+        self.meter.grow(|| (self.facts.capacity() + self.truths.capacity() + self.assumed.capacity()) * 20)
     }
 
     fn read_worlds(&mut self, graph: &Graph<'a>) -> Work<()> {
@@ -183,7 +187,7 @@ impl<'a> Branch<'a> {
     /// Whether `formula` holds on the branch as it stands. The true nodes are taken at their word, and any
     /// other quantifier fails.
     pub fn holds(&mut self, graph: &Graph, formula: Formula, world: World, silence: Silence) -> Work<bool> {
-        self.meter.step()?;
+        self.grow()?;
         let view = graph.formulas.view(formula);
         if let View::Literal { positive, .. } = view {
             let by_default = silence == Silence::False && !positive;

@@ -14,8 +14,8 @@ use crate::models::domain::tuples;
 use crate::setting::Setting;
 use crate::work::{MILLISECOND, Steps};
 
-/// The most conjectures, or regions, that are listed one by one.
-pub const MOST_TARGETS: usize = 5000;
+/// The most candidate answers that are listed one by one. More are harvested and surveyed.
+const MOST_CANDIDATES: usize = 5000;
 /// The most places of one answer at which it is generalised.
 const MOST_PLACES: usize = 24;
 /// The most occurrences of one subterm among which every choice is tried.
@@ -60,7 +60,7 @@ impl Conjectures {
         this.add(this.terms.write(&fresh, |_| false));
         // Without functions, a term that the problem does not write is as good as a fresh constant.
         let choices = [fresh, setting.ground_terms().collect()].concat();
-        let is_few = choices.len().checked_pow(count as u32).is_some_and(|all| all <= MOST_TARGETS);
+        let is_few = choices.len().checked_pow(count as u32).is_some_and(|all| all <= MOST_CANDIDATES);
         this.exhaustive = count == 0 || is_few && !setting.has_functions() && !setting.has_comparisons;
         if this.exhaustive {
             for values in tuples(&vec![choices; count]) {
@@ -107,6 +107,10 @@ impl Conjectures {
 
     pub fn is_holding(&self) -> bool {
         !self.held.is_empty()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.terms.bytes() + self.list.len() * 320
     }
 
     pub fn count(&self) -> usize {

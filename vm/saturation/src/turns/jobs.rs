@@ -3,18 +3,21 @@
 use mmlp_engine::answer::Answer;
 use mmlp_runtime::IdSet;
 
-use super::conjectures::{Conjectures, MOST_TARGETS};
+use super::conjectures::Conjectures;
 use crate::attempt::{Progress, Search};
 use crate::finder::{Finder, Finding};
 use crate::layers::{Layers, Strength};
 use crate::models::Model;
 use crate::models::domain::Reading;
 use crate::setting::Setting;
-use crate::tableau::{Order, Prices, Tableau};
+use crate::tableau::{Prices, Tableau};
 use crate::work::{MILLISECOND, Steps, Work};
 
 /// What a new attempt takes for each formula and term of the setting.
 const STEPS_TO_START: Steps = 4;
+
+/// What a survey takes to read an answer, or to draw a region.
+const STEPS_PER_REGION: Steps = 20;
 
 /// What the jobs share.
 pub struct Shared<'a> {
@@ -85,7 +88,7 @@ impl<'a> Job<'a> for Refuter<'a> {
         self.finder.take_if(|(_, seen)| *seen != listed);
         let Some((finder, _)) = &mut self.finder else {
             // The turn ends here, so that the schedule sees what the first size will cost.
-            self.finder = Some((Finder::new(shared.setting, &[], self.naming, Reading::Conjecture), listed));
+            self.finder = Some((Finder::new(shared.setting, &[], self.naming, Reading::Conjecture)?, listed));
             return Ok(Turn::Worked);
         };
         match finder.step(&open)? {
@@ -108,56 +111,51 @@ pub struct Survey<'a> {
     /// How many answers the regions were drawn for.
     answers: Option<usize>,
     finder: Option<Finder<'a>>,
-    /// Those that are left, each with its position among all.
-    regions: Vec<(usize, Answer)>,
+    /// Those that are left, each with its position among all, once they are drawn.
+    regions: Option<Vec<(usize, Answer)>>,
     /// If evidence is wanted, those that refuted the others.
     models: Vec<Model<'a>>,
 }
 
 impl Survey<'_> {
     pub fn new(naming: bool) -> Self {
-        Self { naming, answers: None, finder: None, regions: Vec::new(), models: Vec::new() }
+        Self { naming, answers: None, finder: None, regions: None, models: Vec::new() }
     }
 }
 
 impl<'a> Job<'a> for Survey<'a> {
     fn work(&mut self, shared: &mut Shared<'a>, _: Steps) -> Work<Turn> {
         if self.answers.replace(shared.answers) != Some(shared.answers) {
-            self.finder = None;
-            self.models.clear();
-            // Each answer lies in a region of its own.
-            if shared.answers > MOST_TARGETS {
-                return Ok(Turn::Idle);
-            }
+            (self.finder, self.regions, self.models) = (None, None, Vec::new());
             let answers = shared.setting.board.answers_from(0);
-            let mut finder = Finder::new(shared.setting, &answers, self.naming, Reading::Region);
-            let regions = finder.regions(MOST_TARGETS);
-            self.finder = regions.is_some().then_some(finder);
-            self.regions = regions
-                .into_iter()
-                .flatten()
-                .filter(|region| !shared.setting.board.covers(region))
-                .enumerate()
-                .collect();
-            shared.setting.budget.spend(20 * (answers.len() + self.regions.len()) as Steps);
+            shared
+                .setting
+                .budget
+                .spend(answers.iter().map(|it| STEPS_PER_REGION + it.0.len() as Steps).sum());
+            self.finder = Some(Finder::new(shared.setting, &answers, self.naming, Reading::Region)?);
             return Ok(Turn::Worked);
         }
         let Some(finder) = &mut self.finder else { return Ok(Turn::Idle) };
-        let open: Vec<_> = self.regions.iter().map(|(position, region)| (*position, region)).collect();
+        let Some(regions) = &mut self.regions else {
+            self.regions = Some(finder.regions()?.into_iter().enumerate().collect());
+            return Ok(Turn::Worked);
+        };
+        let open: Vec<_> = regions.iter().map(|(position, region)| (*position, region)).collect();
+        shared.setting.budget.spend(open.len() as Steps / 4);
         match finder.step(&open)? {
             Finding::Nothing => {}
             Finding::Model(mut model) => {
-                let before = self.regions.len();
-                for (position, region) in std::mem::take(&mut self.regions) {
+                let before = regions.len();
+                for (position, region) in std::mem::take(regions) {
                     if !model.refutes(&region, Reading::Region)? {
-                        self.regions.push((position, region));
+                        regions.push((position, region));
                     }
                 }
                 shared.refute_with(&mut model)?;
-                if shared.setting.problem.evidence && self.regions.len() < before {
+                if shared.setting.problem.evidence && regions.len() < before {
                     self.models.push(*model);
                 }
-                if self.regions.is_empty() {
+                if regions.is_empty() {
                     (shared.surveyed, shared.models) = (true, std::mem::take(&mut self.models));
                 }
             }
@@ -167,8 +165,11 @@ impl<'a> Job<'a> for Survey<'a> {
     }
 
     fn forecast(&self, shared: &Shared) -> Option<Steps> {
-        let finder = self.finder.as_ref().filter(|_| self.answers == Some(shared.answers));
-        Some(finder.map_or(shared.setting.size(), Finder::forecast))
+        Some(match (self.finder.as_ref().filter(|_| self.answers == Some(shared.answers)), &self.regions) {
+            (None, _) => shared.setting.size() + STEPS_PER_REGION * shared.answers as Steps,
+            (Some(finder), None) => finder.region_count().min(u32::MAX.into()) * STEPS_PER_REGION,
+            (Some(finder), Some(regions)) => finder.forecast() + regions.len() as Steps,
+        })
     }
 }
 
@@ -219,7 +220,7 @@ impl<'a> Job<'a> for Harvest<'a> {
 
 #[derive(Clone, Copy)]
 pub enum Method {
-    Tableau(Order),
+    Tableau(Prices),
     Layers(Strength),
 }
 
@@ -279,7 +280,7 @@ impl<'a> Prover<'a> {
         };
         let answer = shared.conjectures.answer(position);
         let search: Box<dyn Search> = match self.method {
-            Method::Tableau(order) => Box::new(Tableau::new(shared.setting, answer, order)?),
+            Method::Tableau(prices) => Box::new(Tableau::new(shared.setting, answer, prices)?),
             Method::Layers(strength) => Box::new(Layers::new(shared.setting, answer, strength)),
         };
         Ok(Some(Attempt { position, search, spent: 0 }))

@@ -5,14 +5,14 @@ mod jobs;
 
 use mmlp_engine::Ending;
 use mmlp_engine::countermodel::Countermodel;
-use mmlp_runtime::budget::Exhausted;
+use mmlp_runtime::budget::{Exhausted, Meter};
 
 use self::conjectures::Conjectures;
 use self::jobs::{Harvest, Job, Method, Prover, Refuter, Shared, Survey, Turn};
 use crate::finder::readable;
 use crate::layers::Strength;
 use crate::setting::Setting;
-use crate::tableau::{Order, Prices};
+use crate::tableau::Prices;
 use crate::work::{MILLISECOND, Steps, Work};
 
 /// With `Complete` and evidence asked for, it has the models that rule out all other answers.
@@ -50,20 +50,20 @@ fn jobs<'a>(setting: &Setting, conjectures: &Conjectures) -> Vec<Entry<'a>> {
     };
     let prover = |method| Box::new(Prover::new(method));
     add(if setting.has_quantifiers { 3 } else { 1 }, Box::new(Refuter::new(!setting.has_quantifiers)));
-    add(2, prover(Method::Tableau(Order::Fair(CAUTIOUS))));
+    add(if setting.has_quantifiers { 2 } else { 1 }, prover(Method::Tableau(CAUTIOUS)));
     if setting.has_quantifiers {
-        add(2, prover(Method::Tableau(Order::Fair(BOLD))));
+        add(2, prover(Method::Tableau(BOLD)));
         if setting.has_comparisons {
             add(2, Box::new(Refuter::new(true)));
         }
     } else if setting.has_modalities {
-        add(3, prover(Method::Tableau(Order::Deep)));
-        if !setting.frame.has_converse {
-            add(4, prover(Method::Layers(Strength::Whole)));
-        } else if setting.frame.modalities().any(|modality| setting.frame.is_clustered(modality)) {
+        let frame = &setting.frame;
+        add(5, prover(Method::Layers(Strength::Whole)));
+        if frame.modalities().any(|modality| frame.is_clustered(modality)) {
             add(2, prover(Method::Layers(Strength::Clustered)));
         }
-        if setting.frame.productions.iter().any(|it| it.body.len() != 1) && !setting.frame.is_universal() {
+        let has_long_walks = frame.productions.iter().any(|it| it.body.len() != 1);
+        if has_long_walks && !frame.has_everywhere && !frame.is_universal() {
             add(1, prover(Method::Layers(Strength::Weakened)));
         }
     }
@@ -85,6 +85,7 @@ pub struct Turns<'a> {
     worked: Steps,
     /// What to report if every job ends without a verdict.
     failure: Ending,
+    meter: Meter,
 }
 
 impl<'a> Turns<'a> {
@@ -92,7 +93,14 @@ impl<'a> Turns<'a> {
         let conjectures = Conjectures::new(setting);
         let entries = jobs(setting, &conjectures);
         let shared = Shared { setting, answers: 0, conjectures, surveyed: false, models: Vec::new() };
-        Self { shared, entries, seen: (0, 0, false), worked: 0, failure: Ending::GaveUp }
+        Self {
+            shared,
+            entries,
+            seen: (0, 0, false),
+            worked: 0,
+            failure: Ending::GaveUp,
+            meter: setting.budget.meter(),
+        }
     }
 
     /// How far the next turn may overrun.
@@ -101,6 +109,7 @@ impl<'a> Turns<'a> {
     }
 
     pub fn give_one(&mut self) -> Work<Option<Verdict>> {
+        self.meter.hold(self.shared.conjectures.bytes())?;
         self.catch_up();
         if !self.is_complete() {
             let Some(next) = self.next() else { return Ok(Some((self.failure.clone(), Vec::new()))) };

@@ -1,10 +1,9 @@
-//! The saturation engine by itself. The kernel checks each proof and each closed query's countermodel.
+//! The saturation engine by itself. The kernel checks its proofs and its models.
 
-use fastrand::Rng;
-use mmlp_compiler::load::Input;
-use mmlp_runtime::budget::Budget;
-use mmlp_syntax::read::ReadOptions;
-use mmlp_syntax::source::Source;
+mod driver;
+mod random;
+
+use mmlp_bench::families;
 use mmlp_vm::{Engine, Outcome, Program, Query};
 
 use crate::support::{PATIENCE, search};
@@ -13,22 +12,31 @@ fn alone(query: &str) -> Query {
     Query::new(query).engine(Engine::Saturation).timeout(PATIENCE)
 }
 
-/// Whether a closed query follows, as the kernel confirms.
+/// The answers in order, and the evidence that they are all.
+#[track_caller]
+fn run(program: &Program, query: Query) -> (Vec<String>, mmlp_vm::Evidence) {
+    let mut answers = program.ask(&query.clone().evidence(true)).unwrap();
+    let texts: Vec<_> = answers.by_ref().map(|answer| answer.to_string()).collect();
+    let report = answers.finish().unwrap();
+    assert_eq!(report.outcome(), Outcome::Complete, "{query:?} gave {texts:?}");
+    (texts, report.evidence().unwrap_or_else(|error| panic!("{query:?}\n{error}")))
+}
+
+/// All the answers, sorted, as the kernel confirms.
+#[track_caller]
+fn shown(source: &str, query: &str) -> Vec<String> {
+    let program = Program::from_source(source).unwrap();
+    let ((mut texts, evidence), mut file) = (run(&program, alone(query)), Vec::new());
+    assert!(evidence.shows_completeness(), "{source}\n?- {query}");
+    evidence.write_json(&mut file).unwrap();
+    program.verify(&file).unwrap_or_else(|refusal| panic!("{source}\n?- {query}\n{refusal}"));
+    texts.sort();
+    texts
+}
+
 #[track_caller]
 fn follows(source: &str, query: &str) -> bool {
-    let mut answers = Program::from_source(source).unwrap().ask(&alone(query).evidence(true)).unwrap();
-    let count = answers.by_ref().count();
-    let report = answers.finish().unwrap();
-    assert_eq!(report.outcome(), Outcome::Complete, "{source}\n?- {query}");
-    let mut evidence = Vec::new();
-    let built = report.evidence().unwrap_or_else(|error| panic!("{source}\n?- {query}\n{error}"));
-    built.write_json(&mut evidence).unwrap();
-    let input = Input::Sources(vec![Source::from_text("<program>", source).unwrap()]);
-    let theory = input.theory(&ReadOptions::default(), &Budget::unlimited()).unwrap();
-    if let Err(refusal) = mmlp_bridge::verify(&theory, &evidence) {
-        panic!("{source}\n?- {query}\n{refusal}");
-    }
-    count == 1
+    !shown(source, query).is_empty()
 }
 
 #[track_caller]
@@ -103,21 +111,67 @@ fn a_model_may_need_many_worlds() {
 }
 
 #[test]
-fn the_last_wise_man_alone_knows() {
-    let mut source = format!(
-        "box[*] ({}).\n",
-        (1..=10).map(|man| format!("white(m{man})")).collect::<Vec<_>>().join(" or ")
-    );
-    for man in 1..=10 {
-        source += &format!(":- logic S5(m{man}).\n");
-        for other in (1..=10).filter(|&other| other != man) {
-            for sign in ["", "not "] {
-                source += &format!("box[*] ({sign}white(m{other}) -> box[m{man}] {sign}white(m{other})).\n");
-            }
-        }
+fn puzzles_of_knowledge_are_settled_both_ways() {
+    for (name, size) in [("wise_men", 20), ("too_early", 5)] {
+        let puzzle = (families::ALL.iter().find(|family| family.name == name).unwrap().build)(size);
+        assert_eq!(shown(&puzzle.program, &puzzle.query), puzzle.answers, "{name}");
     }
-    source.extend((1..10).map(|man| format!("box[*] not box[m{man}] white(m{man}).\n")));
-    assert_eq!(answers(&source, "box[m10] white(X)"), ["X = m10"]);
+}
+
+#[test]
+fn an_axiom_may_be_a_conjunct_or_a_premise() {
+    let source = "p and box[*] (p -> diamond[i] q) and box[*] (q -> diamond[j] r).";
+    assert!(follows(source, "box[*] (r -> s) -> diamond[i] diamond[j] s"));
+    assert!(!follows(source, "box[*] (r -> s) -> diamond[j] diamond[i] s"));
+    assert!(!follows(":- axiom D(i), D(j). box[*] box[i] p. box[*] diamond[k] q.", "box[j] p"));
+}
+
+#[test]
+fn models_show_that_a_list_is_complete() {
+    let source = ":- axiom B(a, b). box[a] (p(f(X)) :- q(X)). diamond[a] q(c).";
+    assert_eq!(shown(source, "box[a] p(X)"), [""; 0]);
+    assert_eq!(shown("p(f(X)). p(g(a)) or p(g(b)). p(c) or q. not q.", "p(X)"), ["X = c", "X = f(_1)"]);
+    assert_eq!(shown("r(a, b) or r(b, a). r(Y, X) :- r(X, Y).", "r(X, Y)"), ["X = a, Y = b", "X = b, Y = a"]);
+}
+
+#[test]
+fn a_survey_takes_any_number_of_regions() {
+    let pairs: String = (0..40).map(|number| format!("e(a{number}, b{number}).")).collect();
+    assert_eq!(answers(&pairs, "e(X, Y)").len(), 40);
+}
+
+#[test]
+fn defaults_and_collections_ask_the_lower_strata() {
+    let source = "user(ann). user(bo). user(cy). banned(bo) or away(bo). banned(U) :- away(U).
+                  banned(cy) or late(cy). may(U) :- user(U), \\+ banned(U).";
+    assert_eq!(answers(source, "may(U)"), ["U = ann", "U = cy"]);
+    assert_eq!(answers(source, "findall(U, may(U), L)"), ["L = [ann, cy]"]);
+    assert_eq!(answers(source, "aggregate_all(count, banned(_), N)"), ["N = 1"]);
+    assert!(follows(source, "may(cy)") && !follows(source, "may(bo)"));
+}
+
+#[test]
+fn a_model_takes_an_unsettled_question_as_true() {
+    let program = Program::from_source("holds(s, all).").unwrap();
+    let (given, outcome) = search(&program, alone("S = S, \\+ \\+ holds(S, all)").limit(1));
+    assert!(given == ["S = s"] || outcome != Outcome::Complete, "{given:?}, {outcome:?}");
+}
+
+#[test]
+fn a_modality_may_be_a_term() {
+    let source = "box[admin] reads(U) :- box[admin] manager(M), box[M] reads(U).
+                  box[admin] (manager(al) or manager(bo)). box[admin] manager(of(cy)).
+                  box[al] reads(u1). box[bo] reads(u1). box[of(cy)] reads(u2).";
+    assert_eq!(answers(source, "box[admin] reads(U)"), ["U = u2"]);
+    assert_eq!(answers(source, "box[Who] reads(u2)"), ["Who = admin", "Who = of(cy)"]);
+    assert!(follows("box[M] p.", "box[new] p") && !follows("box[a] p.", "box[b] p"));
+}
+
+#[test]
+fn library_built_ins_are_solved_within_cases() {
+    let source = "w(ab) or w(cd). size(N) :- w(W), atom_length(W, N). big(X) :- size(N), X is N ^ 3.";
+    assert!(follows(source, "big(8)"));
+    assert_eq!(answers("w(ab) or w(ac). start(S) :- w(W), sub_atom(W, 0, 1, _, S).", "start(a)"), ["yes"]);
 }
 
 #[test]
@@ -170,101 +224,6 @@ fn a_lack_of_memory_is_no_verdict() {
     let source = "forall x. exists y. less(x, y). not less(X, X). less(X, Z) :- less(X, Y), less(Y, Z).";
     let (answers, outcome) = search(&Program::from_source(source).unwrap(), alone("false").memory(1 << 20));
     assert_eq!((answers.len(), outcome), (0, Outcome::OutOfMemory));
-}
-
-const TERMS: [&str; 8] = ["a", "b", "1", "2", "f(a)", "f(b)", "new", "f(new)"];
-
-fn pick<'a>(random: &mut Rng, choices: &[&'a str]) -> &'a str {
-    choices[random.usize(..choices.len())]
-}
-
-/// `asked` says that a built-in may stand here.
-fn formula(random: &mut Rng, depth: u32, variables: &mut Vec<String>, asked: bool) -> String {
-    let mut term = || match random.choice(variables.iter()) {
-        Some(variable) if random.u8(..3) > 0 => {
-            if random.u8(..6) == 0 {
-                format!("f({variable})")
-            } else {
-                variable.clone()
-            }
-        }
-        _ => pick(random, &TERMS[..5]).to_owned(),
-    };
-    let (first, second) = (term(), term());
-    match if depth == 0 { random.u8(..2) } else { random.u8(..9) } {
-        0 if asked && random.bool() => format!("{first} {} {second}", pick(random, &["=", "\\=", "<"])),
-        0 | 1 => format!("{}({first})", pick(random, &["p", "q"])),
-        2 => format!("not {}", formula(random, depth - 1, variables, !asked)),
-        kind @ 3..=5 => {
-            let left = formula(random, depth - 1, variables, asked != (kind == 5));
-            format!(
-                "({left} {} {})",
-                ["and", "or", "->"][usize::from(kind) - 3],
-                formula(random, depth - 1, variables, asked)
-            )
-        }
-        6 | 7 => {
-            let (operator, index) = (pick(random, &["box", "diamond"]), pick(random, &["1", "1", "2", "*"]));
-            format!("{operator}[{index}] {}", formula(random, depth - 1, variables, asked))
-        }
-        _ => {
-            let (quantifier, variable) =
-                (pick(random, &["forall", "exists"]), format!("x{}", variables.len()));
-            variables.push(variable.clone());
-            let body = formula(random, depth - 1, variables, asked);
-            variables.pop();
-            format!("({quantifier} {variable}. {body})")
-        }
-    }
-}
-
-fn program(random: &mut Rng) -> String {
-    let mut lines = Vec::new();
-    for _ in 0..random.usize(..5) {
-        let (scheme, indices) =
-            [("D", 1), ("T", 1), ("I", 2), ("B", 2), ("4", 3), ("5", 3)][random.usize(..6)];
-        let indices: Vec<_> = (0..indices).map(|_| pick(random, &["1", "1", "2"])).collect();
-        lines.push(format!(":- axiom {scheme}({}).", indices.join(", ")));
-    }
-    for _ in 0..random.usize(2..6) {
-        let depth = random.u32(..4);
-        lines.push(formula(random, depth, &mut vec!["V".to_owned()], false) + ".");
-    }
-    lines.join("\n")
-}
-
-/// The kernel checks no claim of completeness, so each is compared with the closed queries, which it does check.
-#[test]
-fn open_queries_agree_with_their_instances() {
-    let cases = std::env::var("MMLP_CASES").map_or(40, |cases| cases.parse().unwrap());
-    let (mut complete, mut found) = (0, 0);
-    for seed in 0..cases {
-        let mut random = Rng::with_seed(seed);
-        let source = program(&mut random);
-        // A built-in on an answer variable that nothing binds has no end.
-        let mut drawn = std::iter::repeat_with(|| formula(&mut random, 2, &mut vec!["X".to_owned()], true));
-        let query = drawn.find(|query| !query.contains(['=', '<'])).unwrap() + " and X = X";
-
-        let (given, outcome) = search(&Program::from_source(&source).unwrap(), alone(&query).limit(4));
-        complete += u64::from(outcome == Outcome::Complete);
-        for term in TERMS {
-            let covers = |answer: &String| {
-                answer[4..]
-                    .split_once("_1")
-                    .map_or(answer[4..] == *term, |(start, _)| term.starts_with(start))
-            };
-            let covered = given.iter().any(covers);
-            found += u64::from(covered);
-            if covered || outcome == Outcome::Complete {
-                assert_eq!(
-                    follows(&source, &query.replace('X', term)),
-                    covered,
-                    "{source}\n?- {query}\n{term}, {given:?}"
-                );
-            }
-        }
-    }
-    assert!(complete > cases / 2 && found > cases / 2, "{complete} complete, {found} found");
 }
 
 #[test]
