@@ -9,17 +9,17 @@ import { Runner } from "./runner.ts";
 /** A world with more atoms would push the rest of its picture out of sight. */
 const MOST_ATOMS = 8;
 
-function drawModel({ worlds, arrows, remarks }: Model): HTMLElement[] {
-  const isLong = (atoms: string[]) => atoms.length > MOST_ATOMS;
-  const vertices = worlds.map((atoms, world) => ({
-    title: `w${world}`,
-    lines: isLong(atoms) ? [...atoms.slice(0, MOST_ATOMS - 1), "…"] : atoms,
-    look: world === 0 ? "first" : "",
-  }));
-  const notes = [
-    ...worlds.flatMap((atoms, world) => (isLong(atoms) ? [`w${world}: ${atoms.join(", ")}`] : [])),
-    ...remarks,
-  ];
+function drawModel({ names, removed_by, worlds, arrows, remarks }: Model): HTMLElement[] {
+  const notes: string[] = [];
+  const vertices = worlds.map((atoms, world) => {
+    const [title = "", removals = []] = [names[world], removed_by[world]];
+    const isLong = atoms.length > MOST_ATOMS;
+    if (isLong) notes.push(`${title}: ${atoms.join(", ")}`);
+    const lines = isLong ? [...atoms.slice(0, MOST_ATOMS - 1), "…"] : [...atoms];
+    if (removals.length > 0) lines.push(`gone at ${removals.join(", ")}`);
+    return { title, lines, look: `${world === 0 ? "first" : ""} ${removals.length > 0 ? "removed" : ""}` };
+  });
+  notes.push(...remarks);
   const labelled = arrows.map(({ from, to, modalities }) => ({ from, to, label: modalities.join(", ") }));
   const details = html(
     "details",
@@ -27,21 +27,24 @@ function drawModel({ worlds, arrows, remarks }: Model): HTMLElement[] {
     html("summary", {}, "More about this model"),
     ...notes.map((note) => html("p", {}, note)),
   );
+  const legend =
+    "Each world lists what is true there. An arrow leads to a world that its modalities allow for.";
+  const removal =
+    removed_by.flat().length > 0 ? " A dashed world is gone at the announcement with that number." : "";
   return [
-    drawGraph("The worlds of the countermodel", vertices, labelled),
-    html(
-      "p",
-      { class: "note" },
-      "Each world lists what is true there. An arrow leads to a world that its modalities allow for.",
-    ),
+    drawGraph("The worlds", vertices, labelled),
+    html("p", { class: "note" }, legend, removal),
     ...(notes.length > 0 ? [details] : []),
   ];
 }
 
 function drawOutline({ title, steps, summary, model }: Outline, locate: Locate): HTMLElement[] {
-  if (title) return [html("h2", {}, title), stepList(steps, locate)];
-  const said = html("p", {}, (summary ?? "").replace(/^Countermodel: at/, "At"));
-  return model ? [html("h2", {}, "Countermodel"), said, ...drawModel(model)] : [said];
+  return [
+    ...(title ? [html("h2", {}, title), stepList(steps, locate)] : []),
+    ...(model ? [html("h2", {}, "The worlds")] : []),
+    ...(summary ? [html("p", {}, summary)] : []),
+    ...(model ? drawModel(model) : []),
+  ];
 }
 
 function draw(reply: Reply, locate: Locate): HTMLElement[] {

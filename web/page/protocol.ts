@@ -52,7 +52,11 @@ export interface Step {
   place: Line | null;
 }
 
+/** A countermodel, or the states of the model that `|=` checks. The first world is the root. */
 export interface Model {
+  names: string[];
+  /** The numbers of the announcements that remove each world. */
+  removed_by: number[][];
   /** The true atoms of each world. */
   worlds: string[][];
   arrows: { from: number; to: number; modalities: string[] }[];

@@ -2,13 +2,13 @@
 
 use std::ops::ControlFlow;
 
-use mmlp_vm::{Error, Event, Program, Report, Term};
+use mmlp_vm::{Event, Program, Report, Term};
 
-use crate::reply::{Line, Reply, Step};
+use crate::reply::{Line, Reply, Served, Step};
 use crate::{host, request};
 
 /// Proves one answer.
-pub fn answer(program: &Program, text: &str, values: &[(String, String)]) -> Result<(), Error> {
+pub fn answer(program: &Program, text: &str, values: &[(String, String)]) -> Served {
     let plain = request::query(text).evidence(true);
     let ground = values
         .iter()
@@ -29,12 +29,11 @@ pub fn answer(program: &Program, text: &str, values: &[(String, String)]) -> Res
             return evidence(program, &report);
         }
     }
-    Reply::failure("the search for a proof did not come to this answer again").send();
-    Ok(())
+    Err("the search for a proof did not come to this answer again".into())
 }
 
 /// The reasons come first, since a countermodel can take much longer to find.
-pub fn denial(program: &Program, text: &str) -> Result<(), Error> {
+pub fn denial(program: &Program, text: &str) -> Served {
     let search =
         |evidence| program.run(&request::query(text).evidence(evidence), |_| ControlFlow::Continue(()));
     if let Some(denial) = search(false)?.denial() {
@@ -51,15 +50,15 @@ pub fn denial(program: &Program, text: &str) -> Result<(), Error> {
 }
 
 /// Shows the last proof or the countermodel, and has the kernel check it.
-fn evidence(program: &Program, report: &Report) -> Result<(), Error> {
+fn evidence(program: &Program, report: &Report) -> Served {
     let evidence = report.evidence()?;
-    let outline = host::written(|out| evidence.write_outline(report.answers().saturating_sub(1), out));
-    let outline: serde_json::Value = serde_json::from_slice(&outline).expect("an outline is JSON");
+    let outline = host::written(|out| evidence.write_outline(report.answers().saturating_sub(1), out))?;
+    let outline: serde_json::Value = serde_json::from_slice(&outline)?;
     let is_checkable =
         if report.answers() > 0 { evidence.shows_answers() } else { evidence.shows_completeness() };
     Reply::Outline { outline }.send();
     if is_checkable {
-        match program.verify(&host::written(|out| evidence.write_json(out))) {
+        match program.verify(&host::written(|out| evidence.write_json(out))?) {
             Ok(established) => Reply::Checked { accepted: true, text: &established }.send(),
             Err(refusal) => Reply::Checked { accepted: false, text: &refusal.to_string() }.send(),
         }

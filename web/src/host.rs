@@ -30,8 +30,7 @@ pub fn send_object(bytes: &[u8]) {
 }
 
 /// All that `write` writes.
-pub fn written(write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> Vec<u8> {
+pub fn written(write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    write(&mut bytes).expect("a vector takes every write");
-    bytes
+    write(&mut bytes).map(|()| bytes)
 }

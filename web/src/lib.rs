@@ -11,9 +11,9 @@ mod request;
 use std::ops::ControlFlow;
 use std::time::Duration;
 
-use mmlp_vm::{Error, Event, Program};
+use mmlp_vm::{Event, Program};
 
-use reply::{Reply, messages};
+use reply::{Reply, Served, messages};
 use request::{Request, Task};
 
 /// Progress is reported no faster than a person can read it.
@@ -28,20 +28,20 @@ pub extern "C" fn serve() {
         Reply::failure(&format!("this is a fault in mmlp: {panic}")).send()
     }));
     match serde_json::from_slice(&host::input(0)) {
-        Ok(request) => perform(&request).unwrap_or_else(|error| Reply::error(&error).send()),
+        Ok(request) => perform(&request).unwrap_or_else(|error| reply::send_error(&*error)),
         Err(error) => Reply::failure(&format!("the request is not valid: {error}")).send(),
     }
 }
 
-fn perform(request: &Request) -> Result<(), Error> {
+fn perform(request: &Request) -> Served {
     let program = request.load()?;
     match &request.task {
         Task::Check => Reply::Messages { messages: messages(program.warnings()) }.send(),
         Task::Inspect => {
-            let listing = host::written(|out| program.write_listing(out));
+            let listing = host::written(|out| program.write_listing(out))?;
             Reply::Listing { text: &String::from_utf8_lossy(&listing) }.send();
         }
-        Task::Compile => host::send_object(&host::written(|out| program.write_object(out))),
+        Task::Compile => host::send_object(&host::written(|out| program.write_object(out))?),
         Task::Ask { query, limit } => ask(&program, query, *limit)?,
         Task::Explain { query, answer: Some(values) } => explain::answer(&program, query, values)?,
         Task::Explain { query, answer: None } => explain::denial(&program, query)?,
@@ -49,7 +49,7 @@ fn perform(request: &Request) -> Result<(), Error> {
     Ok(())
 }
 
-fn ask(program: &Program, query: &str, limit: usize) -> Result<(), Error> {
+fn ask(program: &Program, query: &str, limit: usize) -> Served {
     let mut due = PROGRESS_INTERVAL;
     let report = program.run(&request::query(query).limit(limit), |event| {
         match event {

@@ -5,6 +5,9 @@ use serde::Serialize;
 
 use crate::host;
 
+/// The end of a request whose other replies have been sent.
+pub type Served = Result<(), Box<dyn std::error::Error>>;
+
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
 pub enum Reply<'a> {
@@ -61,11 +64,15 @@ pub fn messages(messages: &Messages) -> Vec<Message<'_>> {
     converted.collect()
 }
 
-impl<'a> Reply<'a> {
-    pub fn error(error: &'a Error) -> Self {
-        Self::Error { messages: messages(error.messages()) }
+/// An error of the product keeps its places.
+pub fn send_error(error: &(dyn std::error::Error + 'static)) {
+    match error.downcast_ref::<Error>() {
+        Some(error) => Reply::Error { messages: messages(error.messages()) }.send(),
+        None => Reply::failure(&error.to_string()).send(),
     }
+}
 
+impl<'a> Reply<'a> {
     pub fn failure(text: &'a str) -> Self {
         Self::Error { messages: vec![Message { is_error: true, text, help: None, place: None }] }
     }

@@ -18,8 +18,8 @@ interface Case {
   id: string;
   program: string;
   query: string;
-  /** The most general ones. */
-  answers: Answer[];
+  /** The most general ones, or null if the case must be refused. */
+  answers: Answer[] | null;
 }
 
 const request = await loadModule();
@@ -57,7 +57,8 @@ for (const file of caseFiles) {
   test(`the conformance cases in ${file}`, async () => {
     for (const { id, program, query, answers: expected } of cases(file)) {
       const { answers, ending } = await ask(program, query);
-      assert.equal(ending, "complete", id);
+      assert.match(ending, expected ? /^complete$/ : /"isError":true.*"place":\{/, id);
+      if (!expected) continue;
       for (const answer of answers)
         assert.ok(await isCovered(answer, expected), `${id}: ${JSON.stringify(answer)} is wrong`);
       for (const answer of expected)
@@ -72,6 +73,7 @@ test("each example and conformance case compiles to the bytes that mmlpc writes"
   const mmlpc = resolve(process.env.MMLP_BIN ?? join(ROOT, "target/debug"), "mmlpc");
   const programs = caseFiles
     .flatMap(cases)
+    .filter(({ answers }) => answers)
     .map(({ id, program }) => ({ name: `${id}.mml`, source: program, files: [] }));
   for (const program of [...examples(), ...programs]) {
     writeFileSync(join(folder, program.name), program.source);

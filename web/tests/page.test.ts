@@ -83,6 +83,15 @@ test("the arrow keys choose an answer, and an edit marks the answers as old", ()
     assert.ok(await page.locator("#outdated").isVisible());
   }));
 
+test("a checked model is drawn, with what its announcements remove", () =>
+  visit(async (page) => {
+    await type(page, "edge(ann, on, off). edge(ann, on, on). holds(on, lit).");
+    assert.match(await ask(page, "on |= box[!lit] box[ann] lit"), /^Yes/);
+    assert.match(await explanation(page), CHECKED);
+    assert.equal(await page.locator(".vertex.first").textContent(), "onlit");
+    assert.equal(await page.locator(".vertex.removed").textContent(), "offgone at 1");
+  }));
+
 test("each formula in the guide is valid", () =>
   visit(async (page) => {
     const source = (await page.locator("#guide-panel dt code").allTextContents()).join("\n");
@@ -140,6 +149,7 @@ test("a link holds the program and the query, and work survives a reload", () =>
     });
 
     await type(page, "mag(tee).");
+    await page.waitForURL((url) => !url.hash);
     await page.reload();
     await outcome(page);
     assert.deepEqual(await answers(page), ["Was = tee"]);
