@@ -50,7 +50,8 @@ test("errors and warnings are underlined as one types", () =>
 
 test("a search shows its progress, and keeps its answers when it is stopped", () =>
   visit(async (page) => {
-    await type(page, "p(a).\np(b) :- spin(0).\nspin(N) :- N >= 0, M is N + 1, spin(M).");
+    // The second answer is true, so no engine can rule it out, but it is years away.
+    await type(page, "p(a).\np(b) :- spin(0).\nspin(N) :- M is N + 1, spin(M).\nspin(100000000000000000).");
     await start(page, "p(X)");
     await page.locator("#progress", { hasText: "1 answer," }).waitFor();
     await page.getByRole("button", { name: "Stop" }).click();
