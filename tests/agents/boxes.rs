@@ -100,3 +100,22 @@ fn a_world_that_passed_does_not_show_the_child_that_it_needed_to_pass() {
             .unwrap();
     assert_eq!(search(&program, Query::new("diamond[b] box[a] p").threads(1)), (vec![], Outcome::Complete));
 }
+
+/// The search is long enough to be taken a set at a time. The rules hold at the first world asked, not the second.
+#[test]
+fn a_closure_under_any_boxes_holds_where_they_lead() {
+    let links = lines(150, |n| format!("link({n}, {}).", (n + 1) % 150));
+    for (schemes, prefix, inside, outside) in [
+        (BELIEVERS, "box[a] box[b]", "box[a] box[a] box[b]", "box[b] box[a]"),
+        (BELIEVERS, "box[_]", "box[a] box[a]", "box[a] box[b]"),
+        ("", "box[k] box[_]", "box[k] box[k]", "box[k]"),
+    ] {
+        let source = format!(
+            "{schemes} box[*] {{ {links} reach(X, Y) :- link(X, Y). reach(X, Y) :- reach(X, Z), link(Z, Y). }}
+            {prefix} (far(X, Y) :- reach(X, Y)).
+            box[*] {{ some(X) :- reach(X, Y), far(Y, 0). some(X) :- some(Y), link(Y, X). }}"
+        );
+        statistics(&source, &format!("{inside} some(X)"), 150);
+        statistics(&source, &format!("{outside} some(X)"), 0);
+    }
+}

@@ -2,7 +2,7 @@
 //! of a path have the same least model. Each function gives None where that may not be so.
 
 use mmlp_runtime::IdMap;
-use mmlp_runtime::clause::{Access, Clause, Pattern, PatternId, Symbol};
+use mmlp_runtime::clause::{Access, Clause, Item, Pattern, PatternId, Patterns, Symbol};
 use mmlp_runtime::modality::ANY;
 use mmlp_runtime::name::Name;
 
@@ -22,6 +22,25 @@ struct Child {
     modality: Name,
     parent: PatternId,
     is_any: bool,
+}
+
+/// The world's parent, if it stands for every child along a label that nothing else in the clause depends on.
+fn parent_of_every_child(patterns: &Patterns, clause: &Clause, world: PatternId) -> Option<PatternId> {
+    let Pattern::Apply { symbol: Symbol::Child(ANY), arguments, .. } = &patterns[world] else { return None };
+    let Pattern::Apply { arguments: parts, .. } = &patterns[*arguments.get(1)?] else { return None };
+    let mut others = vec![arguments[0]];
+    others.extend(clause.accesses.iter().filter_map(|access| access.label));
+    for item in &clause.items {
+        match item {
+            Item::Literal(literal) => others.extend(&literal.arguments),
+            Item::Builtin(_, left, right) => others.extend([left, right]),
+        }
+    }
+    let used = patterns.variables(others);
+    parts
+        .iter()
+        .all(|part| patterns[*part] == Pattern::Variable && !used.contains(part))
+        .then_some(arguments[0])
 }
 
 impl Machine<'_> {
@@ -101,6 +120,13 @@ impl Machine<'_> {
                 Pattern::Variable => break,
                 _ if depth == 0 || world == PatternId::ROOT => return Some(false),
                 _ => {}
+            }
+            if let Some(parent) = parent_of_every_child(&self.plan.unit(origin).patterns, clause, world) {
+                if path[depth - 1] == Name::EVERYWHERE {
+                    return Some(false);
+                }
+                (world, depth) = (parent, depth - 1);
+                continue;
             }
             let child = self.written_child(origin, world)?;
             if child.modality != path[depth - 1] {
