@@ -47,7 +47,7 @@ pub fn compile_program(
 ) -> Result<Program, Failure> {
     let syntax = &*theory.syntax;
     let rows = Rows::find(theory, options, budget)?;
-    let mut clausifier = Clausifier::new(syntax, (&theory.module, automata), None, options, budget.meter());
+    let mut clausifier = Clausifier::new(syntax, automata, None, options, budget.meter());
     for &position in &rows.others {
         clausifier.assert(position, theory.statements[position as usize].formula, true)?;
     }
@@ -83,9 +83,9 @@ pub fn compile_query(
     options: Options,
     budget: &Budget,
 ) -> Result<Unit, Failure> {
-    let module = (&object.theory.module, &object.automata);
     let options = Options { labelled: options.labelled || object.program.unit.labelled, ..options };
-    let mut clausifier = Clausifier::new(&query.syntax, module, Some(query), options, budget.meter());
+    let mut clausifier =
+        Clausifier::new(&query.syntax, &object.automata, Some(query), options, budget.meter());
     if refuted {
         clausifier.assert(first + query.assumptions.len() as u32, query.formula, false)?;
     }

@@ -67,22 +67,6 @@ impl Body {
     }
 }
 
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
-pub struct Production {
-    pub head: Letter,
-    /// At most two letters.
-    pub body: Vec<Letter>,
-}
-
-impl Production {
-    pub fn converse(&self) -> Self {
-        Self {
-            head: self.head.converse(),
-            body: self.body.iter().rev().map(|letter| letter.converse()).collect(),
-        }
-    }
-}
-
 impl Scheme {
     pub fn indices(self) -> Vec<Name> {
         match self {
@@ -103,11 +87,6 @@ impl Scheme {
             Self::Four(i, j, k) => (i, Body::Two(forward(j), forward(k))),
             Self::Five(i, j, k) => (k, Body::Two(backward(j), forward(i))),
         })
-    }
-
-    pub fn production(self) -> Option<Production> {
-        self.rule()
-            .map(|(head, body)| Production { head: Letter::forward(head), body: body.letters().collect() })
     }
 }
 
@@ -140,11 +119,6 @@ impl Module {
         schemes.extend([Scheme::T(all), Scheme::Four(all, all, all)]);
         schemes.extend(included.map(|modality| Scheme::I(all, modality)));
         Module { schemes }
-    }
-
-    /// The productions with forward heads. The closed grammar also has the converse of each.
-    pub fn productions(&self) -> impl Iterator<Item = Production> + '_ {
-        self.schemes.iter().filter_map(|scheme| scheme.production())
     }
 
     /// Modalities along which every world has a successor. `*` is among them.

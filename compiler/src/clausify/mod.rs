@@ -18,7 +18,6 @@ use mmlp_runtime::clause::{Clause, Goal, Item, Literal, Pattern, PatternId, Pred
 use mmlp_runtime::code::Unit;
 use mmlp_runtime::formula::{Formula, FormulaId};
 use mmlp_runtime::free_variables::FreeVariables;
-use mmlp_runtime::module::Module;
 use mmlp_runtime::name::Name;
 use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::term::{TermId, Variable};
@@ -80,7 +79,7 @@ pub struct Clausifier<'a> {
 impl<'a> Clausifier<'a> {
     pub fn new(
         syntax: &'a Syntax,
-        (_, automata): (&Module, &'a Automata),
+        automata: &'a Automata,
         query: Option<&Query>,
         options: Options,
         meter: Meter,
