@@ -140,3 +140,8 @@ fn a_heap_that_backtracking_empties_is_seldom_collected() {
     assert_eq!(values.len(), 8);
     assert!((1..6).contains(&statistics.collections), "{statistics:?}");
 }
+
+#[test]
+fn each_call_of_a_short_search_is_counted() {
+    assert_eq!(run("depth(z, 3). depth(s(X), V) :- depth(X, V).", "depth(s(s(s(z))), V)").1.inferences, 4);
+}

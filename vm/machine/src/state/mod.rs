@@ -136,6 +136,8 @@ impl<'a> Machine<'a> {
         machine.link();
         machine.choices.push(&mut machine.store, fixed::EXHAUSTED, 1, Cell::NIL);
         machine.begin_round();
+        // Linking the start is charged before any quantum, so no quantum accounts for it.
+        machine.spent = machine.charged;
         Ok(machine)
     }
 
