@@ -4,6 +4,7 @@ mod agents;
 mod builtins;
 mod commands;
 mod conformance;
+mod contradictions;
 mod defaults;
 mod denials;
 mod docs;

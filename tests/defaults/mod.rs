@@ -5,7 +5,7 @@ mod random;
 use std::ops::ControlFlow;
 use std::time::Duration;
 
-use mmlp_vm::{Engine, Event, Outcome, Program, Query};
+use mmlp_vm::{Engine, Event, Facts, Outcome, Program, Query};
 
 use crate::support::{PATIENCE, answers, search};
 
@@ -109,4 +109,36 @@ fn strata_nest_deeply_on_a_small_stack() {
     };
     let thread = std::thread::Builder::new().stack_size(256 << 10).spawn(run).unwrap();
     assert_eq!(thread.join().unwrap(), [(1, Outcome::Complete), (0, Outcome::Complete)]);
+}
+
+#[test]
+fn a_default_over_rows_agrees_with_one_over_rules() {
+    let row = |n| format!("r(u{}, f({}, [a, b, c, d, {}])). user(u{n}).\n", n % 90, n % 7, n % 3);
+    let rows: String = (0..300).map(row).collect();
+    let program = Program::from_source(&format!("{rows}ruled(X, Y) :- r(X, Y).")).unwrap();
+    let fewer = program.without_facts(&Facts::new("r(U, f(1, [a, b, c, d, 1]))").row([("U", "u1")])).unwrap();
+    let goals = [
+        ("r(U, _)", 210),
+        ("r(U, f(1, [a, b, c, d, 1]))", 285),
+        ("r(U, f(_, [a, b, c, d, 1]))", 270),
+        ("r(_, _)", 0),
+        ("(r(U, X), r(u2, X))", 270),
+        ("(r(U, _), U \\= u5 or U = u299)", 210),
+    ];
+    for (goal, count) in goals {
+        let ask = |program, goal: &str| {
+            search(program, Query::new(format!("user(U), \\+ {goal}, 0 < 1")).engine(Engine::Machine))
+        };
+        assert_eq!(ask(&program, goal).0.len(), count, "{goal}");
+        for program in [&program, &fewer] {
+            assert_eq!(ask(program, goal), ask(program, &goal.replace("r(", "ruled(")), "{goal}");
+        }
+    }
+}
+
+#[test]
+fn cheap_replies_are_right_after_the_memo_stops_taking_them() {
+    let source = "upto(L, H, L) :- L =< H. upto(L, H, X) :- L < H, M is L + 1, upto(M, H, X).
+                  odd(X) :- X mod 2 =:= 1.";
+    assert_eq!(answers(source, "aggregate_all(count, (upto(1, 9000, X), \\+ odd(X)), N)"), ["N = 4500"]);
 }

@@ -110,6 +110,12 @@ impl Prober<'_> {
         (stop == Stop::Complete || !found.answers.is_empty()).then_some(found.answers)
     }
 
+    /// An instance of the claim that follows.
+    pub fn example(&self, claim: &Claim) -> Option<Claim> {
+        let answer = self.answers(claim, 1)?.pop()?;
+        Some(claim.instance(&claim.variables(), &answer.0).0)
+    }
+
     /// The places of the formulas that a proof uses. The claim is known to follow, so this has no allowance.
     pub fn places(&self, claim: &Claim) -> Vec<Place> {
         let proof = self.search(claim, 1, true, self.budget).0.proofs.pop();

@@ -19,7 +19,7 @@ impl Report {
         let timeout = findings.timeout.map(|timeout| timeout.max(DEFAULT_TIMEOUT));
         denial::explain(
             &findings.task,
-            self.statistics.inferences,
+            self.statistics.inferences + self.statistics.choice_points,
             &Budget::starting_now(timeout, findings.memory),
         )
     }

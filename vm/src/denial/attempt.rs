@@ -82,13 +82,14 @@ impl Attempt {
             formula
         });
         fit.assumptions.extend(assumed);
-        Self { goals: without_waiting(&fit.syntax, written), assumptions: claim.assumptions.len(), fit }
+        Self { goals: written, assumptions: claim.assumptions.len(), fit }
     }
 
     /// None if the rule does not apply. Also says whether there are further ways of getting as far.
-    pub fn misses(&self, prober: &Prober, rule: Option<&Place>) -> Option<(Vec<Lead>, bool)> {
+    pub fn misses(mut self, prober: &Prober, rule: Option<&Place>) -> Option<(Vec<Lead>, bool)> {
         let mut reached =
             (self.fit.clone(), prober.answers(&self.fit, WAYS + 1).filter(|found| !found.is_empty())?);
+        self.goals = without_waiting(&self.fit.syntax, self.goals, ground(&self.fit, &reached.1[0]));
         for count in 0..self.goals.len() {
             let longer = self.prefix(count + 1);
             let cause = match prober.answers(&longer, WAYS + 1) {
@@ -158,12 +159,20 @@ fn token(syntax: &mut Syntax, boxes: &[Modality], number: usize) -> (FormulaId, 
     )
 }
 
-/// Moves each built-in after the goals that it may be waiting for: the first to mention each of its variables.
-fn without_waiting(syntax: &Syntax, goals: Vec<FormulaId>) -> Vec<FormulaId> {
-    let mut free = FreeVariables::new(syntax, []);
+/// The variables to which the answer gives ground values.
+fn ground(claim: &Claim, answer: &Answer) -> IdSet<Variable> {
+    let mut values = &answer.0[..];
+    let is_ground =
+        |_: &_| !take_terms(&mut values, 1).iter().any(|token| matches!(token, Token::Variable(_)));
+    claim.variables().into_iter().filter(is_ground).collect()
+}
+
+/// Moves each built-in after the goals that it may be waiting for: the first to mention each unknown variable.
+fn without_waiting(syntax: &Syntax, goals: Vec<FormulaId>, known: IdSet<Variable>) -> Vec<FormulaId> {
+    let mut free = FreeVariables::new(syntax, known);
     let waits =
         |goal| matches!(syntax.formula(goal), Formula::Builtin(builtin, ..) if builtin != Builtin::Same);
-    let (mut ordered, mut held_back, mut known) = (Vec::new(), Vec::new(), IdSet::default());
+    let (mut ordered, mut held_back) = (Vec::new(), Vec::new());
     let mut unknown: IdSet<_> =
         goals.iter().filter(|&&goal| !waits(goal)).flat_map(|&goal| free.of(goal).to_vec()).collect();
     for goal in goals {
@@ -171,12 +180,10 @@ fn without_waiting(syntax: &Syntax, goals: Vec<FormulaId>) -> Vec<FormulaId> {
             held_back.push(goal);
         } else {
             ordered.push(goal);
-            known.extend(free.of(goal).iter().copied());
-            unknown.retain(|variable| !known.contains(variable));
+            free.of(goal).iter().for_each(|variable| _ = unknown.remove(variable));
         }
-        ordered.extend(
-            held_back.extract_if(.., |&mut goal| free.of(goal).iter().all(|it| !unknown.contains(it))),
-        );
+        let is_ready = |goal: &mut _| free.of(*goal).iter().all(|variable| !unknown.contains(variable));
+        ordered.extend(held_back.extract_if(.., is_ready));
     }
     ordered
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::io::{self, Write};
 
+use mmlp_evidence::dot_text;
 use serde_json::{Value, json};
 
 use crate::probe::Place;
@@ -46,8 +47,8 @@ pub enum Cause {
     Blocked,
     /// It is a built-in that is false.
     False,
-    /// The failed goal is what a fact or rule gives instead, under boxes that do not reach the goal above.
-    OutOfReach,
+    /// The failed goal is what holds instead of the one above: in another box, or with another result.
+    Instead,
     /// It is explained elsewhere.
     Repeated,
     /// Its search did not end soon enough.
@@ -62,7 +63,7 @@ impl Cause {
             Self::Underived => "underived",
             Self::Blocked => "blocked",
             Self::False => "false",
-            Self::OutOfReach => "out_of_reach",
+            Self::Instead => "instead",
             Self::Repeated => "repeated",
             Self::Unsettled => "unsettled",
         }
@@ -93,7 +94,7 @@ impl Miss {
                 format!("{failed} is blocked by {blocker} ({})", Place::list(&self.blocker_places))
             }
             Cause::False => format!("{failed} is false"),
-            Cause::OutOfReach => format!("gives {failed}, which does not reach that box"),
+            Cause::Instead => format!("only gives {failed}"),
             Cause::Repeated => format!("{failed} is explained elsewhere"),
             Cause::Unsettled => format!("{failed} could not be settled"),
         }
@@ -164,32 +165,21 @@ impl Denial {
         for (node, miss) in self.misses.iter().enumerate() {
             let colour = match miss.cause {
                 Cause::Missing | Cause::Blocked | Cause::False => "#fbe0dd",
-                Cause::OutOfReach | Cause::Unsettled => "#fff3cd",
+                Cause::Instead | Cause::Unsettled => "#fff3cd",
                 Cause::Underived | Cause::Repeated => "white",
             };
             let held =
-                miss.holding().map(|held| format!("<font color=\"#1a7f37\">{}</font><br/>", escaped(&held)));
-            let label = held.unwrap_or_default() + &escaped(&miss.failing());
+                miss.holding().map(|held| format!("<font color=\"#1a7f37\">{}</font><br/>", dot_text(&held)));
+            let label = held.unwrap_or_default() + &dot_text(&miss.failing());
             text += &format!("    m{node} [label=<{label}>, fillcolor=\"{colour}\"];\n");
             above.truncate(miss.depth);
             if let Some(parent) = above.last() {
                 let rule =
-                    miss.rule.as_ref().map(|place| format!(" [label=<{}>]", escaped(&place.to_string())));
+                    miss.rule.as_ref().map(|place| format!(" [label=<{}>]", dot_text(&place.to_string())));
                 text += &format!("    m{parent} -> m{node}{};\n", rule.unwrap_or_default());
             }
             above.push(node);
         }
         text + "  }\n"
     }
-}
-
-/// Text as it may stand in an HTML-like label. Graphviz gives a backslash a meaning even there.
-fn escaped(text: &str) -> String {
-    let escape = |character: char| match character {
-        '\\' => "\\\\".into(),
-        '&' | '<' | '>' | '"' | '[' | ']' => format!("&#{};", u32::from(character)),
-        '\u{fffe}' | '\u{ffff}' => char::REPLACEMENT_CHARACTER.into(),
-        _ => character.to_string(),
-    };
-    text.chars().map(escape).collect()
 }

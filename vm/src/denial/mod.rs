@@ -8,7 +8,8 @@ mod inquiry;
 mod miss;
 mod no_value;
 mod rules;
+mod screen;
 
-pub use self::inquiry::explain;
 pub use self::miss::{Cause, Denial, Miss};
 pub use self::no_value::no_value;
+pub use self::screen::explain;

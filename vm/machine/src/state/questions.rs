@@ -1,10 +1,16 @@
 //! What one machine keeps for asking questions.
 
+use std::cell::OnceCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
 use mmlp_engine::Ending;
 use mmlp_engine::answer::Answer;
 use mmlp_engine::collection::Collection;
+use mmlp_engine::facts::{Index, Segment};
 use mmlp_runtime::builtin::QuestionId;
 use mmlp_runtime::clause::Goal;
+use mmlp_runtime::term::TermId;
 use mmlp_runtime::{IdMap, deep};
 
 use crate::store::{Address, Cell, Frozen};
@@ -26,6 +32,14 @@ pub struct Running {
     pub spent: u64,
 }
 
+/// An atom of a question, and the rows that decide it.
+pub struct LookUp<'a> {
+    pub atom: TermId,
+    /// The arguments that are not local, with their positions.
+    pub given: Vec<(u32, TermId)>,
+    pub segments: Vec<(Segment<'a>, OnceCell<Arc<Index>>)>,
+}
+
 #[derive(Default)]
 pub struct Questions<'a> {
     pub solver: Option<Box<dyn Nested + 'a>>,
@@ -36,8 +50,8 @@ pub struct Questions<'a> {
     /// This machine's static terms and the memo's nodes, each way.
     pub exported: IdMap<Address, Cell>,
     pub imported: IdMap<Address, Cell>,
-    /// Whether each question met so far is a guard.
-    pub guards: IdMap<QuestionId, bool>,
+    /// For each question met so far, its look-ups if it is settled in place.
+    pub in_place: IdMap<QuestionId, Option<Rc<[LookUp<'a>]>>>,
     pub frozen: Frozen,
 }
 

@@ -14,6 +14,9 @@ use mmlp_runtime::{IdHasher, IdSet, spread};
 
 use super::{Cell, Kind};
 
+/// So many replies to a question fit the processor's cache, and are enough to see whether they are asked for again.
+const TRIAL: i64 = 1 << 12;
+
 #[derive(Clone, Copy)]
 pub enum Reply {
     /// A portable list of the terms that the result may be.
@@ -33,6 +36,10 @@ pub struct Memo {
     pub messages: Vec<String>,
     /// The questions whose solvers are running now, one inside another.
     pub open: IdSet<QuestionId>,
+    /// The first term without a value that arithmetic met, for those who asked.
+    pub no_value: Option<(Name, usize)>,
+    /// For each question, how many more replies have been stored than recalled.
+    unused: Vec<i64>,
     meter: Option<Meter>,
 }
 
@@ -63,8 +70,20 @@ impl Memo {
         position
     }
 
-    pub fn reply(&self, asked: &[Cell]) -> Option<Reply> {
-        Some(match self.cells[self.find(asked)? + asked.len()] {
+    fn unused(&mut self, question: u32) -> &mut i64 {
+        self.unused.resize(self.unused.len().max(question as usize + 1), 0);
+        &mut self.unused[question as usize]
+    }
+
+    /// Whether the question's replies have paid for their room so far, or are still on trial.
+    pub fn is_often_recalled(&mut self, question: QuestionId) -> bool {
+        *self.unused(question.0) < TRIAL
+    }
+
+    pub fn reply(&mut self, asked: &[Cell]) -> Option<Reply> {
+        let position = self.find(asked)?;
+        *self.unused(asked[0].id()) -= 1;
+        Some(match self.cells[position + asked.len()] {
             Cell::ROOT => Reply::Unsettled,
             cell if cell.is_integer() => Reply::Error(cell.value() as u32),
             cell => Reply::Results(cell),
@@ -72,6 +91,7 @@ impl Memo {
     }
 
     pub fn remember(&mut self, asked: &[Cell], reply: Reply) {
+        *self.unused(asked[0].id()) += 1;
         let position = self.find(asked).unwrap_or_else(|| self.push(asked)) + asked.len();
         self.cells.resize(self.cells.len().max(position + 1), Cell::ROOT);
         self.cells[position] = match reply {

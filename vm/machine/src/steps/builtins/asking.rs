@@ -115,7 +115,10 @@ impl Machine<'_> {
         match stuck {
             Stuck::Waiting(variables) => return Attempt::Waits(variables),
             Stuck::Error(undefined) => return Attempt::Error(undefined.to_string()),
-            Stuck::NoValue(name, arity) => drop(self.builtins.no_value.get_or_insert((name, arity))),
+            Stuck::NoValue(name, arity) => {
+                self.builtins.no_value =
+                    Some(*self.plan.memo.borrow_mut().no_value.get_or_insert((name, arity)));
+            }
             Stuck::Interrupted => drop(self.store.may_continue(0)),
             Stuck::False => {}
         }

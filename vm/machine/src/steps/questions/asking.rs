@@ -10,7 +10,7 @@ use mmlp_runtime::clause::Goal;
 use mmlp_runtime::deep;
 use mmlp_runtime::term::Term;
 
-use super::guard;
+use super::in_place;
 use crate::plan::Plan;
 use crate::solver::{Solver, Step};
 use crate::state::Machine;
@@ -24,6 +24,8 @@ const SLICE: i64 = 1 << 15;
 /// The fuel for one question in the first round. A question that needs more may never end, so the round goes on
 /// without it, and the next has eight times as much.
 const FIRST_ALLOWANCE: u64 = 1 << 22;
+/// A reply that took no more fuel than this costs about as much to store as to find again.
+const CHEAP: u64 = 128;
 /// Past this share of the memory, the memo takes no reply that is cheap to find again.
 const MEMO_SHARE: usize = 8;
 
@@ -49,10 +51,12 @@ impl Nested for Solver<'_> {
 impl<'a> Machine<'a> {
     /// `from` is 0, or the position in the memo of the results that are left.
     pub fn attempt_question(&mut self, id: QuestionId, values: Cell, result: Cell, from: u64) -> Attempt {
-        let syntax = &*self.plan.problem.query.syntax;
-        let question = syntax.question(id);
-        if *self.questions.guards.entry(id).or_insert_with(|| guard::is_guard(syntax, question)) {
-            return match self.look(|view| guard::holds(view, question, values)) {
+        let (plan, question) = (self.plan, self.plan.problem.query.syntax.question(id));
+        let prepared = self.questions.in_place.entry(id).or_insert_with(|| in_place::prepare(plan, question));
+        if let Some(look_ups) = prepared.clone() {
+            return match self
+                .look(|view| in_place::holds(view, question, (plan.problem.facts, &look_ups), values))
+            {
                 Ok(true) => holds(result, Cell::NIL, None),
                 Ok(false) => Attempt::Fails,
                 Err(stuck) => self.stuck(stuck),
@@ -145,7 +149,7 @@ impl<'a> Machine<'a> {
     }
 
     fn reply(&mut self, lower: Plan<'a>, id: QuestionId) -> Result<Reply, Attempt> {
-        let known = lower.memo.borrow().reply(&self.questions.asked);
+        let known = lower.memo.borrow_mut().reply(&self.questions.asked);
         let reply = match known {
             Some(reply) => reply,
             // An earlier built-in goes first.
@@ -179,6 +183,7 @@ impl<'a> Machine<'a> {
             }
         });
         lower.memo.borrow_mut().open.remove(&id);
+        self.builtins.no_value = self.builtins.no_value.or(lower.memo.borrow().no_value);
         running.spent += (SLICE - fuel) as u64;
         self.charge(SLICE - fuel);
         let Some(ending) = ending else {
@@ -233,7 +238,11 @@ impl<'a> Machine<'a> {
             }
             Err(_) => Reply::Unsettled,
         };
-        if running.spent > SLICE as u64 || memo.bytes() < budget.memory() / MEMO_SHARE {
+        // Any other reply is asked for again at once: for its next result, its message, or by the driver.
+        let is_final =
+            matches!(reply, Reply::Results(list) if list == Cell::NIL || memo.node(list)[2] == Cell::NIL);
+        let is_worthwhile = running.spent > CHEAP || !is_final || memo.is_often_recalled(id);
+        if running.spent > SLICE as u64 || is_worthwhile && memo.bytes() < budget.memory() / MEMO_SHARE {
             memo.remember(&self.questions.asked, reply);
         }
         memo.account(budget).map_err(|reason| self.give_up(Ending::Exhausted(reason)))?;
@@ -261,7 +270,7 @@ impl<'a> Machine<'a> {
             })),
             Err(flaw) => {
                 if let Flaw::NoValue(name, arity) = flaw {
-                    self.builtins.no_value.get_or_insert((name, arity));
+                    self.builtins.no_value = Some(*memo.no_value.get_or_insert((name, arity)));
                 }
                 flaw.message(problem, id).map_or(Ok(Cell::NIL), |message| Err(Ending::Error(message)))
             }
