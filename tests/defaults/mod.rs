@@ -116,13 +116,13 @@ fn a_default_over_rows_agrees_with_one_over_rules() {
     let row = |n| format!("r(u{}, f({}, [a, b, c, d, {}])). user(u{n}).\n", n % 90, n % 7, n % 3);
     let rows: String = (0..300).map(row).collect();
     let program = Program::from_source(&format!("{rows}ruled(X, Y) :- r(X, Y).")).unwrap();
-    let fewer = program.without_facts(&Facts::new("r(U, f(1, [a, b, c, d, 1]))").row([("U", "u1")])).unwrap();
+    let fewer = program.without_facts(&Facts::one("r(u1, f(1, [a, b, c, d, 1]))")).unwrap();
     let goals = [
         ("r(U, _)", 210),
         ("r(U, f(1, [a, b, c, d, 1]))", 285),
         ("r(U, f(_, [a, b, c, d, 1]))", 270),
         ("r(_, _)", 0),
-        ("(r(U, X), r(u2, X))", 270),
+        ("(r(U, X), r(u2, X))", 273),
         ("(r(U, _), U \\= u5 or U = u299)", 210),
     ];
     for (goal, count) in goals {

@@ -7,7 +7,7 @@ use mmlp_runtime::budget::Budget;
 use super::attempt::{Lead, show};
 use super::inquiry::Inquiry;
 use super::miss::{Cause, Denial, Miss};
-use crate::probe::{Claim, Prober};
+use crate::probe::{Claim, Place, Prober};
 use crate::search::Task;
 
 /// The most misses: with the lines around them, a terminal of 24.
@@ -33,6 +33,8 @@ pub fn explain(task: &Task, inferences: u64, budget: &Budget) -> Option<Denial> 
             continue;
         }
         let mut leads = inquiry.follow(&claim, miss);
+        let mut seen = HashSet::new();
+        leads.retain(|lead| seen.insert((lead.0.rule.as_ref().map(Place::to_string), lead.0.to_string())));
         explained.extend(
             (miss.cause == Cause::Underived && room > 0 && !leads.is_empty()).then(|| miss.failed.clone()),
         );
