@@ -3,8 +3,8 @@
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
-pub use crate::builtin::Builtin;
 use crate::name::Name;
+pub use crate::primitive::Builtin;
 use crate::term::{TermId, Variable};
 
 /// A formula in a [`Syntax`](crate::syntax::Syntax). The id of a quantified or modal formula names that

@@ -19,6 +19,7 @@ pub mod module;
 pub mod name;
 pub mod object;
 pub mod platform;
+mod primitive;
 pub mod question;
 pub mod reference;
 pub mod rows;

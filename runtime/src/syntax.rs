@@ -5,9 +5,9 @@
 
 use std::sync::Arc;
 
-use crate::builtin::{Builtin, QuestionId};
 use crate::formula::{Formula, FormulaId};
 use crate::name::{LateNames, Name, Names};
+use crate::primitive::{Builtin, QuestionId};
 use crate::question::Question;
 use crate::term::{Term, TermId, Variable};
 
