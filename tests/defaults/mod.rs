@@ -142,3 +142,11 @@ fn cheap_replies_are_right_after_the_memo_stops_taking_them() {
                   odd(X) :- X mod 2 =:= 1.";
     assert_eq!(answers(source, "aggregate_all(count, (upto(1, 9000, X), \\+ odd(X)), N)"), ["N = 4500"]);
 }
+
+#[test]
+fn a_table_that_one_question_left_half_done_misleads_no_other() {
+    let source = "step(N, M) :- M is (N + 1) mod 1000. home(0). n(0). n(M) :- n(N), step(N, M).
+                  r(S) :- \\+ \\+ home(S). r(S) :- (step(S, N) -> r(N) ; false).";
+    let query = Query::new("n(S), \\+ r(S)").engine(Engine::Machine);
+    assert_eq!(search(&Program::from_source(source).unwrap(), query), (vec![], Outcome::Complete));
+}

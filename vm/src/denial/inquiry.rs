@@ -7,7 +7,7 @@ use mmlp_runtime::formula::Formula;
 use mmlp_runtime::question::Summary;
 use mmlp_runtime::term::{Term, TermId};
 use mmlp_runtime::theory::Statement;
-use mmlp_syntax::notation::CHECK;
+use mmlp_syntax::notation::is_generated;
 
 use super::attempt::{Attempt, Lead, show};
 use super::miss::{Cause, Miss};
@@ -34,8 +34,8 @@ impl Inquiry<'_> {
         let [goal] = &goals[..] else { return self.take_apart(claim, &goals) };
         let syntax = &claim.syntax;
         match (syntax.formula(goal.core), goal.holds) {
-            // The rules behind `|=` are not the user's.
-            (Formula::Atom(atom), _) if syntax.text(syntax.atom(atom).0).starts_with(CHECK) => {
+            // The rules behind shorthand are not the user's.
+            (Formula::Atom(atom), _) if is_generated(syntax.text(syntax.atom(atom).0)) => {
                 miss.cause = Cause::False;
                 Vec::new()
             }

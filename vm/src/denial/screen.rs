@@ -34,6 +34,7 @@ pub fn explain(task: &Task, inferences: u64, budget: &Budget) -> Option<Denial> 
         }
         let mut leads = inquiry.follow(&claim, miss);
         let mut seen = HashSet::new();
+        leads.retain(|lead| !lead.0.held.is_empty() || lead.0.failed != miss.failed);
         leads.retain(|lead| seen.insert((lead.0.rule.as_ref().map(Place::to_string), lead.0.to_string())));
         explained.extend(
             (miss.cause == Cause::Underived && room > 0 && !leads.is_empty()).then(|| miss.failed.clone()),
