@@ -150,3 +150,10 @@ fn a_table_that_one_question_left_half_done_misleads_no_other() {
     let query = Query::new("n(S), \\+ r(S)").engine(Engine::Machine);
     assert_eq!(search(&Program::from_source(source).unwrap(), query), (vec![], Outcome::Complete));
 }
+
+#[test]
+fn a_question_without_end_on_the_machine_is_settled_by_a_model() {
+    let source = "loop(X) :- loop(s(X)). item(a). free(X, N) :- item(X), \\+ loop(X), sum(500, N).
+                  sum(0, 0). sum(N, S) :- N > 0, M is N - 1, sum(M, R), S is R + N.";
+    assert_eq!(answers(source, "free(X, N)"), ["X = a, N = 125250"]);
+}

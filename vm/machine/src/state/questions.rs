@@ -15,6 +15,9 @@ use mmlp_runtime::{IdMap, deep};
 
 use crate::store::{Address, Cell, Frozen};
 
+/// The fuel that a solver burns before its asker pauses, so that other strategies and engines get their turns.
+pub const SLICE: i64 = 1 << 15;
+
 /// A solver, which has machines of its own.
 pub trait Nested {
     /// `given` are the first arguments, as portable cells.

@@ -2,32 +2,27 @@
 
 use mmlp_engine::Ending;
 use mmlp_engine::answer::Answer;
-use mmlp_engine::collection::{Collection, Flaw};
+use mmlp_engine::collection::Collection;
 use mmlp_engine::question::{self, Asked};
 use mmlp_runtime::budget::Exhausted;
 use mmlp_runtime::builtin::QuestionId;
 use mmlp_runtime::clause::Goal;
 use mmlp_runtime::deep;
-use mmlp_runtime::term::Term;
 
 use super::in_place;
 use crate::plan::Plan;
 use crate::solver::{Solver, Step};
 use crate::state::Machine;
 use crate::state::builtins::Attempt;
-use crate::state::questions::{Nested, Running};
+use crate::state::questions::{Nested, Running, SLICE};
 use crate::store::{Cell, Permissions};
 use crate::store::{Memo, Reply};
 
-/// The fuel that a solver burns before its asker pauses, so that other strategies and engines get their turns.
-const SLICE: i64 = 1 << 15;
 /// The fuel for one question in the first round. A question that needs more may never end, so the round goes on
 /// without it, and the next has eight times as much.
 const FIRST_ALLOWANCE: u64 = 1 << 22;
-/// A reply that took no more fuel than this costs about as much to store as to find again.
-const CHEAP: u64 = 128;
-/// Past this share of the memory, the memo takes no reply that is cheap to find again.
-const MEMO_SHARE: usize = 8;
+/// The driver gets one step for so much of a solver's fuel, since its steps can be dearer.
+const DRIVER_SHARE: u64 = 8;
 
 impl Nested for Solver<'_> {
     fn start(&mut self, goal: Goal, given: &[Cell]) {
@@ -104,7 +99,7 @@ impl<'a> Machine<'a> {
         FIRST_ALLOWANCE.saturating_mul(8u64.saturating_pow(self.round))
     }
 
-    fn give_up(&mut self, ending: Ending) -> Attempt {
+    pub(super) fn give_up(&mut self, ending: Ending) -> Attempt {
         self.store.stop(ending);
         Attempt::Fails
     }
@@ -184,95 +179,53 @@ impl<'a> Machine<'a> {
         });
         lower.memo.borrow_mut().open.remove(&id);
         self.builtins.no_value = self.builtins.no_value.or(lower.memo.borrow().no_value);
+        let earlier = running.spent;
         running.spent += (SLICE - fuel) as u64;
         self.charge(SLICE - fuel);
-        let Some(ending) = ending else {
-            self.questions.started.clone_from(&self.questions.asked);
-            self.questions.running = Some(running);
-            return Err(Attempt::Unfinished);
-        };
-        self.record_reply(lower, id, ending, &running)
-    }
-
-    fn ask_driver(&mut self, lower: Plan, id: QuestionId) -> Result<Reply, Attempt> {
-        let Some(oracle) = self.board.oracle() else { return Ok(Reply::Unsettled) };
-        let budget = self.plan.problem.budget;
-        let parameters = lower.memo.borrow().tokens(&self.questions.asked[1..], budget);
-        let parameters = parameters.map_err(|reason| self.give_up(Ending::Exhausted(reason)))?;
-        let collection = Collection::new(self.plan.problem.query.syntax.question(id));
-        let mut running = Running { collection, spent: u64::MAX };
-        let allowance = budget.allowing(self.question_allowance() / 8);
-        match oracle.ask(&Asked { question: id, parameters }, false, &allowance) {
-            question::Reply::Settled(settled) => {
-                settled.answers.iter().all(|answer| running.collection.add(answer.clone()));
-                self.record_reply(lower, id, Ending::Complete, &running)
-            }
-            question::Reply::Circular => Err(Attempt::Fails),
-            question::Reply::Unsettled(Ending::Exhausted(Exhausted::Time)) if budget.check().is_ok() => {
-                self.cut_off = true;
-                Err(Attempt::Fails)
-            }
-            question::Reply::Unsettled(ending) => self.record_reply(lower, id, ending, &running),
+        if let Some(ending) = ending {
+            return self.record_reply(lower, id, ending, &running);
         }
+        // A search without end may still have a "no" that the other engine can show. Inner questions are its part.
+        let spent = running.spent;
+        if self.search.call.is_none()
+            && spent >= FIRST_ALLOWANCE
+            && spent.ilog(4) > earlier.max(1).ilog(4)
+            && let Some(question::Reply::Settled(settled)) = self.consult(lower, id, spent / DRIVER_SHARE)?
+        {
+            return self.record_settled(lower, id, &settled.answers);
+        }
+        self.questions.started.clone_from(&self.questions.asked);
+        self.questions.running = Some(running);
+        Err(Attempt::Unfinished)
     }
 
-    fn record_reply(
+    /// None if there is no driver.
+    fn consult(
         &mut self,
         lower: Plan,
         id: QuestionId,
-        ending: Ending,
-        running: &Running,
-    ) -> Result<Reply, Attempt> {
-        let (memo, budget) = (&mut *lower.memo.borrow_mut(), self.plan.problem.budget);
-        let summed = if ending == Ending::Complete {
-            self.results(memo, id, &running.collection)
-        } else {
-            Err(ending)
-        };
-        let reply = match summed {
-            Ok(list) => Reply::Results(list),
-            Err(ending @ Ending::Exhausted(_)) => return Err(self.give_up(ending)),
-            Err(Ending::Error(message)) => {
-                memo.messages.push(message);
-                Reply::Error(memo.messages.len() as u32 - 1)
-            }
-            Err(_) => Reply::Unsettled,
-        };
-        // Any other reply is asked for again at once: for its next result, its message, or by the driver.
-        let is_final =
-            matches!(reply, Reply::Results(list) if list == Cell::NIL || memo.node(list)[2] == Cell::NIL);
-        let is_worthwhile = running.spent > CHEAP || !is_final || memo.is_often_recalled(id);
-        if running.spent > SLICE as u64 || is_worthwhile && memo.bytes() < budget.memory() / MEMO_SHARE {
-            memo.remember(&self.questions.asked, reply);
-        }
-        memo.account(budget).map_err(|reason| self.give_up(Ending::Exhausted(reason)))?;
-        Ok(reply)
+        steps: u64,
+    ) -> Result<Option<question::Reply>, Attempt> {
+        let (board, budget) = (self.board, self.plan.problem.budget);
+        let parameters = lower.memo.borrow().tokens(&self.questions.asked[1..], budget);
+        let parameters = parameters.map_err(|reason| self.give_up(Ending::Exhausted(reason)))?;
+        let asked = Asked { question: id, parameters };
+        Ok(board.oracle().map(|oracle| oracle.ask(&asked, false, &budget.allowing(steps))))
     }
 
-    fn results(&mut self, memo: &mut Memo, id: QuestionId, collection: &Collection) -> Result<Cell, Ending> {
-        let (problem, syntax) = (self.plan.problem, &*self.plan.problem.query.syntax);
-        let question = syntax.question(id);
-        if let Some(holds) = collection.truth() {
-            return Ok(if holds { memo.compound(&[Cell::CONS, Cell::NIL, Cell::NIL]) } else { Cell::NIL });
-        }
-        // Only the parameters in the template are written out.
-        let is_used =
-            |&variable| syntax.subterms(question.template).any(|term| term == Term::Variable(variable));
-        let values = question.parameters.iter().zip(&self.questions.asked[1..]);
-        let values: Vec<_> =
-            values.map(|(variable, &value)| if is_used(variable) { value } else { Cell::NIL }).collect();
-        let parameters = memo.tokens(&values, problem.budget).map_err(Ending::Exhausted)?;
-        self.charge(collection.bytes() as i64 / 16);
-        match collection.results(syntax, question, &parameters) {
-            Ok(results) => Ok(results.iter().rfold(Cell::NIL, |rest, result| {
-                let first = memo.term(&result.0);
-                memo.compound(&[Cell::CONS, first, rest])
-            })),
-            Err(flaw) => {
-                if let Flaw::NoValue(name, arity) = flaw {
-                    self.builtins.no_value = Some(*memo.no_value.get_or_insert((name, arity)));
-                }
-                flaw.message(problem, id).map_or(Ok(Cell::NIL), |message| Err(Ending::Error(message)))
+    fn ask_driver(&mut self, lower: Plan, id: QuestionId) -> Result<Reply, Attempt> {
+        match self.consult(lower, id, self.question_allowance() / DRIVER_SHARE)? {
+            None => Ok(Reply::Unsettled),
+            Some(question::Reply::Settled(settled)) => self.record_settled(lower, id, &settled.answers),
+            Some(question::Reply::Circular) => Err(Attempt::Fails),
+            Some(question::Reply::Unsettled(Ending::Exhausted(Exhausted::Time)))
+                if self.plan.problem.budget.check().is_ok() =>
+            {
+                self.cut_off = true;
+                Err(Attempt::Fails)
+            }
+            Some(question::Reply::Unsettled(ending)) => {
+                self.record_reply(lower, id, ending, &self.costly(id))
             }
         }
     }

@@ -7,3 +7,4 @@ mod asking;
 mod in_place;
 mod look_up;
 mod portable;
+mod recording;
