@@ -5,7 +5,7 @@ use std::sync::Arc;
 use mmlp_runtime::budget::Budget;
 use mmlp_syntax::read::{QueryText, read_query_over};
 
-use super::answer::Heading;
+use super::batch::Heading;
 use crate::search::found::Found;
 use crate::search::{self, Stop, Task};
 
