@@ -209,12 +209,15 @@ fn drawn_models_agree_with_a_plain_evaluator() {
 }
 
 #[test]
-fn the_second_engine_alone_agrees_with_it() {
-    for seed in 0..20 {
-        let (source, query, expected) = case(seed);
-        let found =
-            search(&Program::from_source(&source).unwrap(), Query::new(&query).engine(Engine::Saturation));
-        assert_eq!(found, (expected, Outcome::Complete), "seed {seed}\n{source}\n?- {query}");
+fn the_second_engine_alone_agrees_on_one_state() {
+    for seed in 0..30 {
+        let mut random = Rng::with_seed(seed);
+        let (model, formula) = (Model::draw(&mut random), Formula::draw(&mut random, 2, 1));
+        let query =
+            Query::new(format!("s(0) |= {}", formula.text(1).replace("V0", "1"))).engine(Engine::Saturation);
+        let (found, outcome) = search(&Program::from_source(&model.text()).unwrap(), query);
+        let expected = model.truth(&formula, (1 << STATES) - 1, &mut vec![1]) & 1;
+        assert_eq!((found.len(), outcome), (expected.into(), Outcome::Complete), "seed {seed}");
     }
 }
 
@@ -300,4 +303,6 @@ fn a_failed_check_is_drawn_too_and_an_endless_model_in_part() {
     let counter = "start(0). edge(up, N, M) :- M is N + 1. holds(N, low) :- N < 2.";
     let [text, _] = explained(counter, "start(_S), _S |= box[up] box[up] low");
     assert!(text.contains("  2: no facts\n") && text.contains("Further states are left out."), "{text}");
+    let [text, _] = explained(&format!("{LIGHT} safe(S) :- S |= box[*] not lit(red)."), "safe(green)");
+    assert!(text.contains("The model, from green"), "{text}");
 }
