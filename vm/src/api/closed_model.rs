@@ -5,7 +5,8 @@ use std::sync::Arc;
 use mmlp_runtime::budget::Budget;
 use mmlp_syntax::read::{QueryText, read_query_over};
 
-use super::batch::Heading;
+use super::answer::Answer;
+use super::batch::Packer;
 use crate::search::found::Found;
 use crate::search::{self, Stop, Task};
 
@@ -16,11 +17,14 @@ pub fn ask(task: &Task, text: &str, limit: usize, budget: &Budget) -> (Vec<Vec<S
         return (Vec::new(), false);
     };
     query.assumptions.extend(&task.query.assumptions);
-    let (heading, mut found) = (Arc::new(Heading::new(&query)), Found::new(budget));
+    let (width, mut packer, mut found) = (query.answers.len(), Packer::new(&query), Found::new(budget));
     let stop =
         search::run(&Arc::new(Task { limit: Some(limit), ..task.serving(query) }), budget, &mut found).stop;
     let tokens: Vec<_> = found.answers.iter().map(|answer| &answer.0[..]).collect();
-    let (answers, printed) = heading.answers(&tokens, budget);
-    let values = answers.map(|answer| answer.texts().map(|text| text.1.to_owned()).collect());
-    (values.collect(), stop == Stop::Complete && printed.is_ok())
+    let Ok(batch) = packer.pack(&tokens, budget).map(Arc::new) else { return (Vec::new(), false) };
+    let values = |number: usize| -> Vec<String> {
+        let answer = Answer { batch: batch.clone(), first: number * width, contradiction: None };
+        answer.texts().map(|text| text.1.to_owned()).collect()
+    };
+    ((0..tokens.len()).map(values).collect(), stop == Stop::Complete)
 }
