@@ -44,7 +44,7 @@ fn a_quoted_number_names_the_modality_that_it_did() {
 
 #[test]
 fn format_2_keeps_its_meaning_as_source_and_as_an_object() {
-    for file in ["format-2.mml"] {
+    for file in ["format-2.mml", "format-2.mmo"] {
         let program = Program::open(fixture(file)).unwrap();
         for (query, expected) in [
             ("U may_read plan", &["U = ann", "U = cy"][..]),
