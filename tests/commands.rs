@@ -305,7 +305,7 @@ fn a_limit_on_addresses_gives_an_outcome_or_a_message() {
         let mut shell = std::process::Command::new("sh");
         shell.arg("-c").arg(format!("ulimit -v {}; exec \"$@\"", megabytes << 10)).arg("sh");
         shell.arg(crate::support::binaries().join("mmlp-vm")).arg(folder.path("p.mml"));
-        shell.args(["--timeout=120", "--format=json", "-q", query]).output().unwrap()
+        shell.args(["--timeout=120", "--engine=machine", "--format=json", "-q", query]).output().unwrap()
     };
     assert_eq!(limited(500, "p(X)").status.code(), Some(0));
     for megabytes in [60, 150] {

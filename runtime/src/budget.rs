@@ -170,7 +170,7 @@ impl Budget {
     }
 
     pub fn meter(&self) -> Meter {
-        Meter { budget: self.clone(), bytes: 0, kept: 0, steps: 0, reported: 0, measured: 0 }
+        Meter { budget: self.clone(), granted: 0, bytes: 0, steps: 0, reported: 0, measured: 0 }
     }
 
     fn take(&self, bytes: usize) -> Result<(), Exhausted> {
@@ -197,9 +197,9 @@ impl Budget {
 pub struct Meter {
     budget: Budget,
     /// What the budget has granted.
-    bytes: usize,
+    granted: usize,
     /// The same, with what has been kept since.
-    kept: usize,
+    bytes: usize,
     steps: u64,
     /// The steps that the budget knows of.
     reported: u64,
@@ -220,7 +220,7 @@ impl Meter {
     }
 
     pub fn bytes(&self) -> usize {
-        self.kept
+        self.bytes
     }
 
     #[inline]
@@ -236,15 +236,15 @@ impl Meter {
 
     #[inline]
     pub fn spend(&mut self, steps: u64) -> Result<(), Exhausted> {
-        if self.is_due_after(steps) { self.hold(self.kept) } else { Ok(()) }
+        if self.is_due_after(steps) { self.hold(self.bytes) } else { Ok(()) }
     }
 
     /// Counts a step after which this worker holds `bytes` more.
     #[inline]
     pub fn keep(&mut self, bytes: usize) -> Result<(), Exhausted> {
-        self.kept = self.kept.saturating_add(bytes);
-        let is_due = self.is_due_after(1) || self.kept - self.bytes > Self::BYTES_BETWEEN_POLLS;
-        if is_due { self.hold(self.kept) } else { Ok(()) }
+        self.bytes = self.bytes.saturating_add(bytes);
+        let is_due = self.is_due_after(1) || self.bytes - self.granted > Self::BYTES_BETWEEN_POLLS;
+        if is_due { self.hold(self.bytes) } else { Ok(()) }
     }
 
     /// Counts a step that allocates. Now and then `bytes` is asked for all that this worker holds.
@@ -262,13 +262,13 @@ impl Meter {
     /// A refused increase is not recorded.
     pub fn hold(&mut self, bytes: usize) -> Result<(), Exhausted> {
         self.report();
-        self.kept = self.bytes;
-        if bytes > self.bytes {
-            self.budget.take(bytes - self.bytes)?;
-        } else if bytes < self.bytes {
-            self.budget.give_back(self.bytes - bytes);
+        self.bytes = self.granted;
+        if bytes > self.granted {
+            self.budget.take(bytes - self.granted)?;
+        } else if bytes < self.granted {
+            self.budget.give_back(self.granted - bytes);
         }
-        (self.bytes, self.kept) = (bytes, bytes);
+        (self.granted, self.bytes) = (bytes, bytes);
         self.budget.check()
     }
 
@@ -282,7 +282,7 @@ impl Meter {
 impl Drop for Meter {
     fn drop(&mut self) {
         self.report();
-        self.budget.give_back(self.bytes);
+        self.budget.give_back(self.granted);
     }
 }
 

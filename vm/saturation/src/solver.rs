@@ -100,12 +100,23 @@ impl Solver {
             log: logged.then(Log::default),
         };
         let truth = solver.variable();
-        // batsat reserves 4 MiB for clauses, and gives it back when it first collects one that is satisfied.
-        let spare = solver.derived_variable();
-        solver.inner.add_clause_reuse(&mut vec![truth, spare]);
+        solver.release_reserve(truth);
         solver.add([truth]);
         solver.inner.simplify();
         solver
+    }
+
+    /// batsat reserves 4 MiB for clauses, and gives it back only when it collects a learnt one. This makes it
+    /// learn one that `truth` satisfies.
+    fn release_reserve(&mut self, truth: Lit) {
+        let [cause, clash] = [(); 2].map(|()| self.derived_variable());
+        for last in [clash, !clash] {
+            self.inner.add_clause_reuse(&mut vec![truth, !cause, last]);
+        }
+        self.inner.solve_limited(&[!truth, cause]);
+        for unit in [!cause, !clash] {
+            self.inner.add_clause_reuse(&mut vec![unit]);
+        }
     }
 
     pub fn constant(truth: bool) -> Lit {

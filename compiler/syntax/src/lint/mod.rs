@@ -62,13 +62,15 @@ pub(crate) fn lint_program(
     report: &mut dyn FnMut(Severity, &dyn Fn() -> Finding),
 ) -> Result<(), Exhausted> {
     let (syntax, usage) = (&*theory.syntax, Usage::of_theory(theory, budget)?);
-    let mut reported = dynamic.clone();
+    let mut reported = IdSet::default();
     let mut about = |predicate: Predicate, statement, severity, message: &dyn Fn() -> Diagnostic| {
         if !is_generated(syntax.text(predicate.name)) && reported.insert(predicate) {
             report(severity, &|| Finding { statement, name: predicate.name, diagnostic: message() });
         }
     };
-    for &predicate in overridden.iter().collect::<BTreeSet<_>>() {
+    for &predicate in
+        overridden.iter().filter(|predicate| !dynamic.contains(predicate)).collect::<BTreeSet<_>>()
+    {
         let defines = |statement: &Statement| heads(syntax, statement.formula).any(|head| head == predicate);
         if let Some(statement) = theory.statements.iter().position(defines) {
             about(predicate, statement, Severity::Warning, &|| {
@@ -78,13 +80,19 @@ pub(crate) fn lint_program(
     }
     for &(Goal { predicate, negated, boxed }, statement) in &usage.goals {
         match usage.stated.get(&predicate) {
+            None if dynamic.contains(&predicate) => {}
             None if prolog::is_builtin(syntax, predicate) => {
                 about(predicate, statement, Severity::Error, &|| prolog::refusal(syntax, predicate));
             }
             None => about(predicate, statement, Severity::Warning, &|| {
                 messages::never_stated(syntax, predicate, usage.stated.keys().copied())
             }),
-            Some(stated) if negated && !stated.denied && !usage.constrained.contains(&predicate) => {
+            Some(stated)
+                if negated
+                    && !stated.denied
+                    && !usage.constrained.contains(&predicate)
+                    && !dynamic.contains(&predicate) =>
+            {
                 about(predicate, statement, Severity::Warning, &|| messages::never_denied(syntax, predicate));
             }
             Some(stated) => {

@@ -90,7 +90,8 @@ impl Drawer {
             9 => {
                 let (index, body) = (self.application(1), self.formula(below, asked));
                 // These names are other spellings of `*` and of the integer.
-                let is_alias = ["*", "'1'"].contains(&&*print::term(&self.syntax, index));
+                let shown = print::term(&self.syntax, index);
+                let is_alias = shown == "*" || shown.trim_matches('\'').parse::<i64>().is_ok();
                 match (
                     if is_alias { Some(Name::EVERYWHERE) } else { self.syntax.modality(index) },
                     self.rng.bool(),
