@@ -23,6 +23,11 @@ pub trait Search<'a> {
     /// Works until the engine's clock reads about `until`. The next call carries on from there.
     fn advance(&mut self, until: Steps) -> Work<Progress<'a>>;
 
+    /// How far the next call may overrun, if the search can tell.
+    fn forecast(&self) -> Option<Steps> {
+        None
+    }
+
     /// The evidence, after [`Progress::Proved`].
     fn refutation(&mut self) -> Work<Refutation>;
 }

@@ -31,6 +31,8 @@ use crate::work::{Steps, Work};
 
 /// Deeper worlds share the last layer's solver.
 const MOST_LAYERS: usize = 256;
+/// The closure reads a row of bits for each related pair, so many of them in a step.
+const WORLDS_PER_STEP: Steps = 512;
 
 /// What a box passes along an edge.
 #[derive(Clone, Copy)]
@@ -68,6 +70,8 @@ pub struct Layers<'a> {
     /// By the modality of the box and that of the edge.
     passages: IdMap<(Modality, Modality), Passage>,
     path: Vec<Goal>,
+    /// The root of a finished model that has yet to be checked, and about how many steps that takes.
+    unchecked: Option<(World, Steps)>,
     meter: Meter,
 }
 
@@ -76,7 +80,7 @@ impl<'a> Layers<'a> {
         let (basis, meter) = (Basis::new(setting, answer, strength), setting.budget.meter());
         let last_layer = if basis.has_persistence() { 0 } else { MOST_LAYERS };
         let (blamed, layers, gallery, passages, path) = Default::default();
-        Self { basis, blamed, layers, last_layer, gallery, passages, path, meter }
+        Self { basis, blamed, layers, last_layer, gallery, passages, path, unchecked: None, meter }
     }
 
     fn passage(&mut self, boxed: Modality, edge: Modality) -> Work<Passage> {
@@ -203,6 +207,16 @@ impl<'a> Layers<'a> {
         Ok(None)
     }
 
+    /// Checking a model closes its edges under the schemes, which cannot be paused and may relate every pair of
+    /// worlds. So it is a turn of its own, which the other searches may forestall.
+    fn finish(&mut self, root: World) {
+        let Basis { setting, formulas, .. } = &self.basis;
+        let worlds = Steps::from(self.gallery.reachable(formulas, root).0);
+        let has_long_walks = setting.frame.productions.iter().any(|it| it.body.len() > 1);
+        let pairs = if has_long_walks || setting.frame.has_everywhere { worlds * worlds } else { worlds };
+        self.unchecked = Some((root, pairs.saturating_mul(1 + worlds / WORLDS_PER_STEP)));
+    }
+
     /// Schemes that passages do not capture may spoil it.
     fn model(&self, root: World) -> Work<Progress<'a>> {
         let Basis { setting, formulas, .. } = &self.basis;
@@ -234,6 +248,9 @@ impl<'a> Layers<'a> {
 
 impl<'a> Search<'a> for Layers<'a> {
     fn advance(&mut self, until: Steps) -> Work<Progress<'a>> {
+        if let Some((root, _)) = self.unchecked.take() {
+            return self.model(root);
+        }
         if self.path.is_empty() {
             let demands =
                 self.basis.roots.iter().map(|&formula| Demand { formula, source: formula }).collect();
@@ -242,12 +259,22 @@ impl<'a> Search<'a> for Layers<'a> {
         loop {
             let progress = match self.path.last_mut().and_then(|goal| goal.draft.take()) {
                 None => self.propose(until)?,
-                Some(draft) => self.extend(draft)?.map_or(Ok(Progress::Going), |root| self.model(root))?,
+                Some(draft) => {
+                    self.extend(draft)?.into_iter().for_each(|root| self.finish(root));
+                    Progress::Going
+                }
             };
-            if !matches!(progress, Progress::Going) || self.basis.setting.now() >= until {
+            if !matches!(progress, Progress::Going)
+                || self.unchecked.is_some()
+                || self.basis.setting.now() >= until
+            {
                 return Ok(progress);
             }
         }
+    }
+
+    fn forecast(&self) -> Option<Steps> {
+        self.unchecked.map(|unchecked| unchecked.1)
     }
 
     fn refutation(&mut self) -> Work<Refutation> {

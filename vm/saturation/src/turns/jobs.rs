@@ -310,6 +310,7 @@ impl<'a> Job<'a> for Prover<'a> {
     }
 
     fn forecast(&self, shared: &Shared) -> Option<Steps> {
-        self.attempt.is_none().then(|| shared.setting.size() * STEPS_TO_START)
+        let start = Some(shared.setting.size() * STEPS_TO_START);
+        self.attempt.as_ref().map_or(start, |attempt| attempt.search.forecast())
     }
 }
