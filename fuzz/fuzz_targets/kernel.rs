@@ -1,9 +1,9 @@
 //! The evidence reader and the kernel, on a program, a zero byte and an evidence file.
 #![no_main]
 
-use mmlp_syntax::read::ReadOptions;
 use mmlp_bridge::verify;
 use mmlp_fuzz::{read, split};
+use mmlp_syntax::read::ReadOptions;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let (program, evidence) = split(input, 0);

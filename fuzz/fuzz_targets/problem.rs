@@ -1,8 +1,8 @@
 //! The TPTP reader. The input's length chooses the options.
 #![no_main]
 
-use mmlp_syntax::read::ReadOptions;
 use mmlp_fuzz::{compile_and_load, read};
+use mmlp_syntax::read::ReadOptions;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let choose = |names: &[&str]| names.get(input.len() % (names.len() + 1)).map(|&name| name.to_owned());

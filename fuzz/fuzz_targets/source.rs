@@ -1,9 +1,9 @@
 //! The `.mml` reader, on a program whose first line is `% QUERY`.
 #![no_main]
 
+use mmlp_fuzz::{budget, compile_and_load, query, read};
 use mmlp_syntax::print;
 use mmlp_syntax::read::{QueryText, ReadOptions, is_complete_query, read_query};
-use mmlp_fuzz::{budget, compile_and_load, query, read};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let (text, options) = (query(input), ReadOptions::default());

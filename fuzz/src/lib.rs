@@ -3,11 +3,11 @@
 use std::time::{Duration, Instant};
 
 use mmlp_compiler::load::read_theory;
-use mmlp_syntax::read::ReadOptions;
-use mmlp_syntax::source::Source;
 use mmlp_runtime::budget::Budget;
 use mmlp_runtime::object::Object;
 use mmlp_runtime::theory::Theory;
+use mmlp_syntax::read::ReadOptions;
+use mmlp_syntax::source::Source;
 
 pub const MEMORY: usize = 64 << 20;
 

@@ -44,7 +44,9 @@ fn rows(name: &str, text: &str) -> Option<Pairs> {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let [_, name, file] = &std::env::args().collect::<Vec<_>>()[..] else { return Err("usage: NAME FILE".into()) };
+    let [_, name, file] = &std::env::args().collect::<Vec<_>>()[..] else {
+        return Err("usage: NAME FILE".into());
+    };
     let mut out = BufWriter::new(std::io::stdout().lock());
     for (x, y) in rows(name, &std::fs::read_to_string(file)?).ok_or("no such program")? {
         writeln!(out, "r({x},{y})")?;

@@ -10,6 +10,9 @@ use crate::markdown::{cells, heading, time};
 use crate::measure::{Result, Run};
 use crate::systems::{Systems, swipl, version};
 
+/// SWI-Prolog takes minutes over some of the programs.
+const SWI_SECONDS: u32 = 6;
+
 /// It is outside the workspace, so that nothing else has to build its macros.
 fn build_ascent() -> Result<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("ascent");
@@ -54,12 +57,20 @@ pub fn recursions(systems: &Systems) -> Result<()> {
         let mut own = Command::new(systems.binaries.join("mmlp-vm"));
         let own = measure(own.arg(&source).args(["-q", &workload.query]), "X = ", systems.runs)?;
         let gringo = measure(Command::new("gringo").arg("--text").arg(&source), "r(", 1)?;
-        let goal = format!("consult('{}'), forall(r(X, Y), (write(r(X, Y)), nl)), halt", tabled.display());
-        let swi = measure(&mut swipl(&goal), "r(", 1)?;
+        let print_all = "forall(r(X, Y), (write(r(X, Y)), nl))";
+        let limited = format!("catch(call_with_time_limit({SWI_SECONDS}, {print_all}), _, true)");
+        let swi = systems.succeed(&swipl(&format!("consult('{}'), {limited}, halt", tabled.display())), 1)?;
+        let unfinished = if swi.output.lines().count() == count { "" } else { "over " };
         let limit = measure(Command::new(&ascent).arg(recursion.name).arg(&source), "r(", systems.runs)?;
         let ratios = [gringo.seconds.min(swi.seconds), limit.seconds].map(|seconds| seconds / own.seconds);
         products = [products[0] * ratios[0], products[1] * ratios[1]];
-        print!("| {} | {count} | {} | {} | {} ", recursion.name, cells(&own), time(&gringo), cells(&swi));
+        print!(
+            "| {} | {count} | {} | {} | {unfinished}{} ",
+            recursion.name,
+            cells(&own),
+            time(&gringo),
+            cells(&swi)
+        );
         println!("| {:.1} | {} | {:.2} |", ratios[0], time(&limit), ratios[1]);
     }
     let [peers, limit] = products.map(|product| product.powf(1.0 / datalog::ALL.len() as f64));
