@@ -62,7 +62,8 @@ impl Systems {
         if run.status == 3 || run.output.contains("% stopped") {
             return Ok(None);
         }
-        let mut given: Vec<_> = run.output.lines().filter(|line| !line.starts_with('%')).collect();
+        let mut given: Vec<_> =
+            run.output.lines().filter(|line| !line.starts_with('%') && *line != "no").collect();
         let mut expected = workload.answers.clone();
         given.sort_unstable();
         expected.sort_unstable();
