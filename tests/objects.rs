@@ -127,3 +127,11 @@ fn an_altered_object_of_either_format_is_refused_or_compiles() {
         assert!((8..1400).contains(&accepted), "{accepted}");
     }
 }
+
+#[test]
+fn a_program_whose_only_question_is_in_a_directive_loads() {
+    let folder = crate::support::Folder::with(&[("p.mml", ":- logic T(A) for agent(A), \\+ retired(A).")]);
+    assert_eq!(folder.mmlpc(&["compile", "p.mml"]).status, 0);
+    let run = folder.mmlp_vm(&["p.mmo", "-q", "p -> p"]);
+    assert_eq!((run.status, &*run.stdout), (0, "yes\n"), "{}", run.stderr);
+}

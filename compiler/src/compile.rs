@@ -31,9 +31,10 @@ pub fn compile(theory: Theory, budget: &Budget) -> Result<Object, CompileError> 
         Ok(program) => Ok(Object { theory, automata, program }),
         Err(Failure::Exhausted(reason)) => Err(CompileError::Exhausted(reason)),
         Err(Failure::TooLarge { statement }) => {
-            let statement = theory.statements[statement as usize];
-            let file = theory.files.get(usize::from(statement.file)).map_or("", String::as_str);
-            let place = format!("{file}:{}:{}", statement.line, statement.column);
+            let place = theory.statements.get(statement as usize).map_or_else(String::new, |statement| {
+                let file = theory.files.get(usize::from(statement.file)).map_or("", String::as_str);
+                format!("{file}:{}:{}", statement.line, statement.column)
+            });
             Err(CompileError::TooLarge { place, limit: Failure::LIMIT })
         }
     }

@@ -18,7 +18,10 @@ impl Program {
         let verifier = Verifier { program: self, syntax: &theory.syntax };
         verifier.patterns()?;
         for clause in &self.unit.clauses {
-            require((clause.statement as usize) < theory.statements.len(), "a clause has no formula")?;
+            // A question's clauses are numbered 0. A directive can ask one in a program that has no formula.
+            let is_spare = theory.statements.is_empty() && theory.syntax.question_count() > 0;
+            let count = theory.statements.len() + usize::from(is_spare);
+            require((clause.statement as usize) < count, "a clause has no formula")?;
             verifier.clause(clause)?;
         }
         require(self.procedures.is_sorted_by(|a, b| a.goal < b.goal), "the procedures are out of order")?;
