@@ -42,6 +42,7 @@ struct Wiring {
     /// The joins that it triggers.
     users: Vec<usize>,
     is_queued: bool,
+    is_demand: bool,
 }
 
 pub struct Database<'a> {
@@ -76,7 +77,7 @@ impl Planner for Database<'_> {
 }
 
 impl<'a> Database<'a> {
-    /// No relation may have more columns, and no rule more slots.
+    /// No relation may have more columns, and no rule more variables.
     pub const MOST_COLUMNS: usize = Columns::BITS as usize;
 
     pub fn new(syntax: &'a Syntax) -> Self {
@@ -154,14 +155,15 @@ impl<'a> Database<'a> {
             let added = self.declare(arity);
             self.wiring[added].level = levels[&served];
         }
+        demands.values().for_each(|&demand| self.wiring[demand].is_demand = true);
         self.demands.extend(demands);
-        let demands: mmlp_runtime::IdSet<_> = self.demands.values().copied().collect();
         // Each rule has a goal over an added relation, so no rows have met that it should have joined.
         for rule in &rules {
             debug_assert!(rule.body.iter().filter_map(Item::atom).any(|atom| atom.relation >= first_added));
             for (position, item) in rule.body.iter().enumerate() {
                 if item.atom().is_some_and(|atom| !self.is_fixed(atom.relation))
-                    && let Some(join) = Join::new(rule, position, demands.contains(&rule.head.relation), self)
+                    && let Some(join) =
+                        Join::new(rule, position, self.wiring[rule.head.relation].is_demand, self)
                 {
                     self.wiring[join.trigger].users.push(self.joins.len());
                     self.joins.push(join);
