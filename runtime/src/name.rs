@@ -2,13 +2,17 @@
 
 use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
+use std::hint::black_box;
 use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use hashbrown::HashTable;
 use serde::{Deserialize, Serialize};
 
 use crate::spread;
+
+/// So many names are enough to intern together, and their buckets all stay in the cache.
+pub const BATCH: usize = 128;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Serialize, Deserialize)]
 pub struct Name(pub u32);
@@ -67,6 +71,20 @@ impl LateNames {
     }
 }
 
+/// A text with its hash, which serves every layer.
+#[derive(Clone, Copy)]
+pub(crate) struct Hashed<'a> {
+    pub text: &'a str,
+    hash: u32,
+}
+
+impl<'a> Hashed<'a> {
+    pub fn new(text: &'a str) -> Self {
+        static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::new);
+        Self { text, hash: HASHER.hash_one(text) as u32 }
+    }
+}
+
 /// One layer's names, back to back.
 #[derive(Default)]
 pub(crate) struct Names {
@@ -76,26 +94,24 @@ pub(crate) struct Names {
     scans: AtomicU32,
 }
 
-struct Index {
-    hasher: RandomState,
-    /// Each position with its hash, so that growing the table reads no text.
-    table: HashTable<(u32, u32)>,
-}
+/// Each position with its hash, so that growing the table reads no text.
+struct Index(HashTable<(u32, u32)>);
 
 impl Index {
     /// More different names than this never share a keyed hash.
     const COLLISIONS: usize = 16;
 
-    fn hash(&self, text: &str) -> u32 {
-        self.hasher.hash_one(text) as u32
+    fn insert(&mut self, hash: u32, position: u32) {
+        // An altered object can repeat one name without end, which would make the table quadratic.
+        if self.0.iter_hash(spread(hash)).filter(|entry| entry.1 == hash).nth(Self::COLLISIONS).is_none() {
+            self.0.insert_unique(spread(hash), (position, hash), |entry| spread(entry.1));
+        }
     }
 
-    fn insert(&mut self, text: &str, position: u32) {
-        let hash = self.hash(text);
-        // An altered object can repeat one name without end, which would make the table quadratic.
-        if self.table.iter_hash(spread(hash)).filter(|entry| entry.1 == hash).nth(Self::COLLISIONS).is_none()
-        {
-            self.table.insert_unique(spread(hash), (position, hash), |entry| spread(entry.1));
+    /// Brings these names' buckets into the cache. No look depends on another, so their waits for memory overlap.
+    fn warm(&self, names: &[Hashed]) {
+        for name in names {
+            black_box(self.0.iter_hash(spread(name.hash)).next().copied());
         }
     }
 }
@@ -117,23 +133,30 @@ impl Names {
         &self.text[self.range(position)]
     }
 
-    pub fn find(&self, text: &str) -> Option<u32> {
+    pub fn find(&self, Hashed { text, hash }: Hashed) -> Option<u32> {
         if self.index.get().is_none()
             && self.scans.fetch_add(1, Ordering::Relaxed) < Self::SCANS_BEFORE_INDEXING
         {
             return self.scan(text.as_bytes());
         }
-        let index = self.index.get_or_init(|| {
-            let mut index =
-                Index { hasher: RandomState::new(), table: HashTable::with_capacity(self.ends.len()) };
-            (0..self.len()).for_each(|position| index.insert(self.get(position), position));
-            index
-        });
-        let hash = index.hash(text);
+        let index = self.index.get_or_init(|| self.build_index());
+        index.0.find(spread(hash), |entry| entry.1 == hash && self.get(entry.0) == text).map(|entry| entry.0)
+    }
+
+    /// Makes finding or pushing these names next cheaper.
+    pub fn warm(&self, names: &[Hashed]) {
+        self.index.get().inspect(|index| index.warm(names));
+    }
+
+    fn build_index(&self) -> Index {
+        let (mut index, mut batch) = (Index(HashTable::with_capacity(self.ends.len())), Vec::new());
+        for start in (0..self.len()).step_by(BATCH) {
+            batch.clear();
+            batch.extend((start..self.len()).take(BATCH).map(|position| Hashed::new(self.get(position))));
+            index.warm(&batch);
+            (start..).zip(&batch).for_each(|(position, name)| index.insert(name.hash, position));
+        }
         index
-            .table
-            .find(spread(hash), |entry| entry.1 == hash && self.get(entry.0) == text)
-            .map(|entry| entry.0)
     }
 
     fn scan(&self, wanted: &[u8]) -> Option<u32> {
@@ -145,12 +168,12 @@ impl Names {
         position.map(|position| position as u32)
     }
 
-    pub fn push(&mut self, text: &str) -> u32 {
+    pub fn push(&mut self, Hashed { text, hash }: Hashed) -> u32 {
         let position = self.len();
         self.text.push_str(text);
         self.ends.push(self.text.len() as u32);
         if let Some(index) = self.index.get_mut() {
-            index.insert(text, position);
+            index.insert(hash, position);
         }
         position
     }

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use crate::formula::{Formula, FormulaId};
-use crate::name::{LateNames, Name, Names};
+use crate::name::{Hashed, LateNames, Name, Names};
 use crate::primitive::{Builtin, QuestionId};
 use crate::question::Question;
 use crate::term::{Term, TermId, Variable};
@@ -96,7 +96,7 @@ impl Default for Syntax {
     fn default() -> Self {
         let mut syntax = Self::empty();
         for text in Name::RESERVED {
-            syntax.names.push(text);
+            syntax.names.push(Hashed::new(text));
         }
         syntax
     }
@@ -170,24 +170,38 @@ impl Syntax {
     }
 
     pub fn find_name(&self, text: &str) -> Option<Name> {
-        self.find_stored_name(text).or_else(|| self.late.find(text))
+        self.find_stored_name(Hashed::new(text)).or_else(|| self.late.find(text))
     }
 
-    fn find_stored_name(&self, text: &str) -> Option<Name> {
-        let own = self.names.find(text).map(|position| Name(self.below.names + position));
-        own.or_else(|| self.base.as_ref()?.find_stored_name(text))
+    fn find_stored_name(&self, name: Hashed) -> Option<Name> {
+        let own = self.names.find(name).map(|position| Name(self.below.names + position));
+        own.or_else(|| self.base.as_ref()?.find_stored_name(name))
     }
 
     /// A name made while a query runs. It has a meaning only in this layer and those [within](Self::within) it.
     pub fn intern_late(&self, text: &str) -> Name {
-        self.find_stored_name(text).unwrap_or_else(|| self.late.intern(text))
+        self.find_stored_name(Hashed::new(text)).unwrap_or_else(|| self.late.intern(text))
     }
 
     pub fn intern(&mut self, text: &str) -> Name {
-        if self.shares_late {
-            return self.intern_late(text);
+        self.intern_hashed(Hashed::new(text))
+    }
+
+    /// Once the names outgrow the cache, a [batch](crate::name::BATCH) is much quicker than one at a time.
+    pub fn intern_all<'t>(&mut self, texts: impl Iterator<Item = &'t str>) -> Vec<Name> {
+        let batch: Vec<_> = texts.map(Hashed::new).collect();
+        self.names.warm(&batch);
+        batch.into_iter().map(|name| self.intern_hashed(name)).collect()
+    }
+
+    fn intern_hashed(&mut self, name: Hashed) -> Name {
+        match self.find_stored_name(name) {
+            Some(stored) => stored,
+            None if self.shares_late => self.late.intern(name.text),
+            None => {
+                self.late.find(name.text).unwrap_or_else(|| Name(self.below.names + self.names.push(name)))
+            }
         }
-        self.find_name(text).unwrap_or_else(|| Name(self.below.names + self.names.push(text)))
     }
 
     pub fn text(&self, name: Name) -> &str {

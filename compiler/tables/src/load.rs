@@ -1,10 +1,11 @@
 //! Turns the rows of one table into statements.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
-use mmlp_runtime::budget::Budget;
+use mmlp_runtime::budget::{Budget, Meter};
 use mmlp_runtime::limits::{MAX_INTEGER, MIN_INTEGER};
-use mmlp_runtime::name::Name;
+use mmlp_runtime::name::{self, Name};
 use mmlp_runtime::syntax::Syntax;
 use mmlp_runtime::term::{Term, TermId};
 use mmlp_runtime::theory::Statement;
@@ -69,6 +70,16 @@ fn each_row<'a>(source: &'a Source, wanted: &Wanted, visit: Visit<'a, '_>) -> Re
     }
 }
 
+/// Rows that are read, and wait for their names to be interned together.
+#[derive(Default)]
+struct Batch<'a> {
+    lines: Vec<u32>,
+    /// What fills the holes, row after row.
+    values: Vec<TermId>,
+    /// Each name's position in `values`, and its text.
+    names: Vec<(usize, Cow<'a, str>)>,
+}
+
 /// Adds a statement for each row, and gives the warnings.
 pub fn load(
     table: &TableDirective,
@@ -90,26 +101,46 @@ pub fn load(
             Ok(meter.step()?)
         })?;
     }
-    let (mut reader, before) =
-        (Reader { source: &source, syntax, warnings: Diagnostics::default() }, statements.len());
-    let (mut values, mut left_out, mut first_empty, mut total) = (Vec::new(), 0, None, None);
+    let (before, warnings) = (statements.len(), Diagnostics::default());
+    let (mut reader, mut batch) = (Reader { source: &source, syntax, warnings }, Batch::default());
+    let mut store = |Batch { lines, values, names }: &mut Batch, syntax: &mut Syntax, meter: &mut Meter| {
+        let known = syntax.name_count();
+        let interned = syntax.intern_all(names.iter().map(|name| &*name.1));
+        for ((position, _), name) in names.drain(..).zip(interned) {
+            values[position] = TermId::constant(name);
+        }
+        let new_names = (known..syntax.name_count()).map(|name| syntax.text(Name(name)).len() + NAME_BYTES);
+        meter.keep(lines.len() * stencil.bytes() + new_names.sum::<usize>())?;
+        let width = values.len() / lines.len().max(1);
+        for (row, line) in lines.drain(..).enumerate() {
+            let formula = stencil.fill(syntax, &values[row * width..]);
+            statements.push(Statement { formula, line, column: 1, file });
+        }
+        values.clear();
+        Ok::<_, ReadError>(())
+    };
+    let (mut left_out, mut first_empty, mut total) = (0, None, None);
     each_row(&source, &wanted, &mut |line, cells| {
+        meter.step()?;
         if let Some(column) = cells.iter().position(|cell| cell.text.is_empty()) {
             (left_out, total) = (left_out + 1, None);
             first_empty.get_or_insert((column, cells[column].span.clone()));
-            return Ok(meter.step()?);
+            return Ok(());
         }
         total = cells.iter().find(|cell| cell::is_total(&cell.text)).map(|cell| cell.span.clone());
-        let names = reader.syntax.name_count();
-        values.clear();
         for hole in &mut holes {
-            values.push(reader.term(&cells[hole.column], hole)?);
+            let cell = &cells[hole.column];
+            let term = reader.term(cell, hole)?;
+            batch.names.extend(term.is_none().then(|| (batch.values.len(), cell.text.clone())));
+            batch.values.push(term.unwrap_or(TermId::constant(Name::NIL)));
         }
-        statements.push(Statement { formula: stencil.fill(reader.syntax, &values), line, column: 1, file });
-        let new_names =
-            (names..reader.syntax.name_count()).map(|name| reader.syntax.text(Name(name)).len() + NAME_BYTES);
-        Ok(meter.keep(stencil.bytes() + new_names.sum::<usize>())?)
+        batch.lines.push(line);
+        if batch.lines.len() + batch.values.len() < name::BATCH {
+            return Ok(());
+        }
+        store(&mut batch, reader.syntax, &mut meter)
     })?;
+    store(&mut batch, reader.syntax, &mut meter)?;
     if let Some((column, span)) = first_empty {
         let rows = if left_out == 1 { "1 row is".into() } else { format!("{left_out} rows are") };
         reader.warn(
@@ -141,12 +172,13 @@ impl Reader<'_> {
         error.with_help(help).at(self.source, cell.span.clone())
     }
 
-    fn term(&mut self, cell: &Cell, hole: &mut Hole) -> Result<TermId, Diagnostic> {
+    /// `None` if the cell is a name.
+    fn term(&mut self, cell: &Cell, hole: &mut Hole) -> Result<Option<TermId>, Diagnostic> {
         if hole.is_date {
-            return self.date(cell, hole);
+            return self.date(cell, hole).map(Some);
         }
         match cell::value(&cell.text) {
-            Value::Integer(value) => Ok(self.syntax.add_term(Term::Integer(value))),
+            Value::Integer(value) => Ok(Some(self.syntax.add_term(Term::Integer(value)))),
             Value::TooLarge => {
                 let help = format!(
                     "integers go from {MIN_INTEGER} to {MAX_INTEGER}; a letter before it makes it a name"
@@ -166,7 +198,7 @@ impl Reader<'_> {
                         cell.span.clone(),
                     );
                 }
-                Ok(TermId::constant(self.syntax.intern(&cell.text)))
+                Ok(None)
             }
         }
     }
