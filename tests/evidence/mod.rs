@@ -74,6 +74,15 @@ fn each_engine_proves_what_needs_a_subtle_derivation() {
         (":- axiom D(1), B(1,2), 4(3,2,2), 4(4,1,1), 4(5,4,3). box[5] p.", "p"),
         // Worlds of one cluster share a child.
         (":- logic S5(1). diamond[1] diamond[1] p or diamond[1] p. box[1] (p -> box[1] q).", "q"),
+        // A box is passed on to such a child by a world that is not its parent.
+        (
+            ":- logic K45(1). :- axiom B(1,1). diamond[1] diamond[1] (p and q). box[1] not diamond[*] p.",
+            "not box[1] (q or p)",
+        ),
+        (
+            ":- axiom 4(1,1,2), 4(2,1,2). :- logic S4(1), KDB(2). box[1] diamond[1] box[2] diamond[2] p.",
+            "diamond[1] diamond[2] diamond[1] p",
+        ),
         // A modality that only the query names.
         ("box[*] p.", "box[new] box[other] p"),
         ("p or p. (q <-> box[1] r) <-> s.", "p and (q <-> (box[1] r <-> s))"),

@@ -45,7 +45,7 @@ impl<'a> Proof<'a> {
         Self { setting, formulas, tree, statements, passed, choices, clashes, witnesses, meter }
     }
 
-    fn key(&self, formula: Formula, world: World) -> (Formula, World) {
+    pub fn key(&self, formula: Formula, world: World) -> (Formula, World) {
         (formula, self.tree.home(self.formulas.scope(formula), world))
     }
 

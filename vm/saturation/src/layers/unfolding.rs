@@ -1,6 +1,6 @@
 //! Unfolds the lemmas of a proof into a tree of worlds. A lemma that serves many worlds is repeated at each.
 
-use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
@@ -19,6 +19,9 @@ const PATIENCE: Steps = MILLISECOND;
 
 /// A lemma, by its layer and its tag there.
 type LemmaId = (usize, Tag);
+
+/// For a box at its home, the worlds that passed it on. In a cluster, those need not be the home's parent.
+type Inheritance = IdMap<(Formula, World), Vec<World>>;
 
 /// Finds the lemmas by which formulas contradict each other.
 struct Reasons<'a> {
@@ -51,7 +54,7 @@ pub fn refutation(search: &Layers) -> Work<Refutation> {
     let first = reasons.against(basis.roots.iter().copied(), 0, Tag::MAX)?;
     let mut pending: Vec<_> = first.iter().map(|&lemma| (lemma, World::ROOT)).collect();
     let (mut known, mut serial_children) = (IdMap::<LemmaId, Rc<[LemmaId]>>::default(), IdMap::default());
-    let (mut visited, mut inherited) = (IdSet::default(), IdSet::default());
+    let (mut visited, mut inherited) = (IdSet::default(), Inheritance::default());
     while let Some((id, world)) = pending.pop() {
         if !visited.insert((id, world)) {
             continue;
@@ -72,7 +75,7 @@ pub fn refutation(search: &Layers) -> Work<Refutation> {
                 };
                 for demand in demands.iter().filter(|demand| Some(demand.source) != diamond) {
                     if demand.formula == demand.source {
-                        inherited.insert((demand.source, child));
+                        inherited.entry(proof.key(demand.source, child)).or_default().push(world);
                     } else {
                         proof.record(demand.source, world, Choice::World(child))?;
                     }
@@ -86,17 +89,23 @@ pub fn refutation(search: &Layers) -> Work<Refutation> {
             }
         }
     }
-    // The calculus does not copy a box to a child: it is applied from the ancestor that has it.
-    let mut inherited: Vec<_> = inherited.into_iter().collect();
-    inherited.sort_unstable_by_key(|&(formula, world)| Reverse((world, formula)));
-    for (formula, world) in inherited {
-        if let (Some(choices), Some((parent, _))) =
-            (proof.choices.get(&(formula, world)).cloned(), proof.tree.parent(world))
-        {
-            choices.into_iter().try_for_each(|choice| proof.record(formula, parent, choice))?;
-        }
-    }
+    apply_from_ancestors(&mut proof, &inherited)?;
     let is_needed = |formula| basis.formulas.conjuncts(formula).any(|part| roots.contains(&part));
     proof.statements.extend(setting.statements.iter().filter(|it| is_needed(it.1)).map(|it| it.0));
     proof.finish(&basis.answer)
+}
+
+/// The calculus does not copy a box to a child: it is applied from the world that has it.
+fn apply_from_ancestors(proof: &mut Proof, inherited: &Inheritance) -> Work<()> {
+    let mut pending: BTreeSet<_> = inherited.keys().copied().collect();
+    while let Some(key @ (formula, _)) = pending.pop_last() {
+        let choices = proof.choices.get(&key).cloned().unwrap_or_default();
+        for &giver in inherited.get(&key).into_iter().flatten() {
+            let home = proof.key(formula, giver);
+            let before = proof.choices.get(&home).map(Vec::len);
+            choices.iter().try_for_each(|&choice| proof.record(formula, giver, choice))?;
+            pending.extend((proof.choices.get(&home).map(Vec::len) != before).then_some(home));
+        }
+    }
+    Ok(())
 }
