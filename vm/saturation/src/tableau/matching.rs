@@ -148,6 +148,15 @@ impl Matcher<'_, '_, '_> {
         State { generation: state.generation.max(self.universe.generation(term).unwrap_or(0)), ..state }
     }
 
+    /// Binds what makes `pattern` equal to `term`, and goes on from there.
+    fn extend_matching(&mut self, mut state: State, pattern: Term, term: Term) -> Work<()> {
+        self.meter.step()?;
+        if self.terms.matches(pattern, term, &mut self.bindings, &mut state.bound) {
+            self.extend(self.meeting(state, term))?;
+        }
+        Ok(())
+    }
+
     fn look_up(&mut self, mut state: State, position: usize) -> Work<()> {
         let element = &self.clause.elements[position];
         let was_deferred = state.deferred >> position & 1 == 1;
@@ -175,9 +184,8 @@ impl Matcher<'_, '_, '_> {
                 continue;
             }
             let worlds = state.worlds & self.knowledge.failing(element, atom);
-            let mut bound = state.bound;
-            if worlds != 0 && self.terms.matches(element.atom, atom, &mut self.bindings, &mut bound) {
-                self.extend(State { bound, worlds, ..self.meeting(state, atom) })?;
+            if worlds != 0 {
+                self.extend_matching(State { worlds, ..state }, element.atom, atom)?;
             }
         }
         state.deferred |= 1 << position;
@@ -219,10 +227,7 @@ impl Matcher<'_, '_, '_> {
         for &compound in &clause.compounds {
             if self.terms.summary(compound).slots >> slot & 1 == 1 {
                 for &term in universe.candidates(self.terms, compound, true, &self.bindings, state.bound) {
-                    let mut bound = state.bound;
-                    if self.terms.matches(compound, term, &mut self.bindings, &mut bound) {
-                        self.extend(State { bound, ..self.meeting(state, term) })?;
-                    }
+                    self.extend_matching(state, compound, term)?;
                 }
             }
         }
@@ -232,6 +237,7 @@ impl Matcher<'_, '_, '_> {
                 continue;
             }
             for &(hint, generation) in self.hints.opposing(self.terms, atom, positive) {
+                self.meter.step()?;
                 let mut bound = state.bound;
                 if follow(self.terms, atom, hint, self.own_slots, &mut self.bindings, &mut bound)
                     && bound >> slot & 1 == 1

@@ -15,7 +15,7 @@ use crate::logic::formulas::{Formula, View};
 use crate::logic::terms::{SLOTS, Term};
 use crate::logic::tree::{Edge, World};
 use crate::proof::Choice;
-use crate::work::Work;
+use crate::work::{Steps, Work};
 
 /// One clause with many variables must not take up a whole round.
 const STEPS_PER_CLAUSE: u32 = 20_000;
@@ -216,6 +216,7 @@ impl Quantifiers<'_> {
             if let (View::Box(modality, _), Some(last)) = (graph.formulas.view(link), layers.last()) {
                 let mut next: Vec<_> =
                     last.iter().flat_map(|&world| branch.successors(modality, world)).collect();
+                graph.setting.budget.spend(next.len() as Steps / 2);
                 next.sort_unstable();
                 next.dedup();
                 layers.push(next);
