@@ -3,7 +3,7 @@
 use mmlp_kernel::format::{Document, Step};
 use mmlp_vm::{Engine, Query};
 
-use super::{assert_refused, evidence, explain, json, theory, verify_complete};
+use super::{assert_refused, evidence, explain, json, theory, verify, verify_complete};
 
 const LEFT: &str = "r(X, Y) :- e(X, Y). r(X, Z) :- r(X, Y), e(Y, Z).";
 const RIGHT: &str = "r(X, Y) :- e(X, Y). r(X, Z) :- e(X, Y), r(Y, Z).";
@@ -73,6 +73,13 @@ fn a_long_chain_is_recorded_in_little_memory() {
     let source = format!("box[k] {{ {} {LEFT} }}", chain(2000));
     let evidence = evidence(&source, Query::new("box[k] r(0, X)").engine(Engine::Machine).memory(150 << 20));
     assert_eq!(verify_complete(&theory(&source), &json(&evidence)).unwrap().matches("proved").count(), 2000);
+}
+
+#[test]
+fn a_long_chain_of_cases_is_recorded_in_little_memory() {
+    let source = chain(2000) + "at(0). at(J) or off(J) :- at(I), e(I, J). at(J) :- off(J).";
+    let evidence = evidence(&source, Query::new("at(X)").engine(Engine::Machine).memory(150 << 20));
+    assert_eq!(verify(&theory(&source), &json(&evidence)).unwrap().matches("proved").count(), 2001);
 }
 
 #[test]

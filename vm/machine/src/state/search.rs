@@ -6,6 +6,7 @@ use mmlp_engine::answer::Answer;
 use mmlp_runtime::IdSet;
 
 use super::ledger::Conditionals;
+use super::rules::Atom;
 use crate::plan::ProcedureId;
 use crate::store::Cell;
 
@@ -52,14 +53,40 @@ pub struct Search {
 pub struct Reported {
     /// The lasting parts of their traces, which a later refutation may leave out.
     pub traces: IdSet<Cell>,
+    /// Likewise the atoms whose rules they have, all the way down. More rules make this stale.
+    pub atoms: IdSet<Atom>,
     /// How many records they had in all, and how many the latest whole one had.
     pub records: usize,
     pub latest: usize,
 }
 
+impl Reported {
+    /// Refutations are whole until they have this many records in all, since only a whole one can be explained.
+    const MOST_REPEATED: usize = 1 << 18;
+    /// After that, one leaves out what was reported if that makes it this many times shorter.
+    const LEAST_SAVING: usize = 8;
+
+    pub fn is_long(&self) -> bool {
+        self.records > Self::MOST_REPEATED
+    }
+
+    /// `rest` is how much would be left.
+    pub fn is_worth_leaving_out(&self, rest: usize) -> bool {
+        Self::LEAST_SAVING * rest < self.latest
+    }
+
+    /// For when a refutation is lost, so that no later one rests on it.
+    pub fn forget(&mut self) {
+        self.traces.clear();
+        self.atoms.clear();
+    }
+}
+
 impl Search {
     pub fn bytes(&self) -> usize {
-        self.conditionals.bytes() + 96 * self.found.len() + 16 * self.reported.traces.len()
+        self.conditionals.bytes()
+            + 96 * self.found.len()
+            + 16 * (self.reported.traces.len() + self.reported.atoms.len())
     }
 
     /// Forgets all that rests on the tables.

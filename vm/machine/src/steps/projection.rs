@@ -52,8 +52,7 @@ impl Machine<'_> {
             }
             let new = self.board.offer(answer, refutation);
             if !new && self.plan.options.trace {
-                // Its refutation is lost, so no later one may rest on it.
-                self.search.reported.traces.clear();
+                self.search.reported.forget();
             }
             self.store.may_continue(0);
             new

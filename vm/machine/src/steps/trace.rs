@@ -6,14 +6,8 @@ use mmlp_runtime::term::Variable;
 use mmlp_runtime::{IdMap, IdSet};
 
 use crate::state::Machine;
-use crate::state::search::Reported;
 use crate::store::{Cell, Frozen, Kind, Permissions, Special, Store};
 use mmlp_engine::refutation::{Choice, Ground, GroundId, Instance, Refutation, World, WorldId};
-
-/// Refutations are whole until they have this many records in all, since only a whole one can be explained.
-const MOST_REPEATED: usize = 1 << 18;
-/// After that, one leaves out what was reported if that makes it this many times shorter.
-const LEAST_SAVING: usize = 8;
 
 impl Machine<'_> {
     /// Binds variables without waking them, so the proof must be left by backtracking.
@@ -60,31 +54,34 @@ impl Machine<'_> {
     /// The records for a refutation, and whether those of earlier ones are left out. Otherwise answers that
     /// build on each other would take time and memory for their number times their depth.
     fn unreported_records(&mut self) -> (Vec<Cell>, bool) {
-        let Reported { ref traces, records, latest } = self.search.reported;
-        let part = (records > MOST_REPEATED).then(|| self.trace_records(traces));
-        let part = part.filter(|part| LEAST_SAVING * part.0.len() < latest && self.is_plain(&part.0));
+        let reported = &self.search.reported;
+        let part = reported.is_long().then(|| self.trace_records(&reported.traces));
+        let part = part.filter(|part| reported.is_worth_leaving_out(part.0.len()) && self.is_plain(&part.0));
         let is_partial = part.is_some();
         let (records, lasting) = part.unwrap_or_else(|| self.trace_records(&IdSet::default()));
-        if is_partial || self.search.reported.records > MOST_REPEATED && self.is_plain(&records) {
+        if is_partial || reported.is_long() && self.is_plain(&records) {
             self.search.reported.traces.extend(lasting);
         }
         let reported = &mut self.search.reported;
         reported.records += records.len();
-        reported.latest = if is_partial { latest } else { records.len() };
+        reported.latest = if is_partial { reported.latest } else { records.len() };
         (records, is_partial)
     }
 
-    /// Whether the only generators are the query's first boxes, whose children are the same for each answer.
     fn is_plain(&self, records: &[Cell]) -> bool {
+        let generators = records.iter().map(|&it| self.store.functor(it)).filter(|it| it.is(Kind::Generator));
+        self.are_first_boxes(generators.map(|header| bytemuck::cast(header.id())))
+    }
+
+    /// Whether these generators are all among the query's first boxes, whose children are the same for each answer.
+    pub(super) fn are_first_boxes(&self, mut generators: impl Iterator<Item = FormulaId>) -> bool {
         let query = self.plan.problem.query;
         let body = |&id: &FormulaId| {
             if let Formula::Box(_, body) = query.syntax.formula(id) { Some(body) } else { None }
         };
         let boxes = std::iter::successors(Some(query.formula), body).filter(|id| body(id).is_some());
         let boxes: IdSet<_> = boxes.collect();
-        let mut generators =
-            records.iter().map(|&it| self.store.functor(it)).filter(|it| it.is(Kind::Generator));
-        generators.all(|header| boxes.contains(&bytemuck::cast::<u32, FormulaId>(header.id())))
+        generators.all(|generator| boxes.contains(&generator))
     }
 
     /// The records outside the `skipped` lists, and the lasting lists that were met. A table's answer adds its

@@ -2,16 +2,13 @@
 
 use mmlp_engine::Ending;
 use mmlp_engine::answer::{Answer, Token};
-use mmlp_engine::refutation::Refutation;
 use mmlp_runtime::IdSet;
 use mmlp_runtime::budget::{Budget, Exhausted};
 
 use super::entailment::entailed;
 use super::support::Support;
 use crate::state::Machine;
-use crate::state::blocks::BlockId;
-use crate::state::rules::{Atom, FALSE, RuleId, Rules};
-use crate::store::{Cell, Special};
+use crate::state::rules::{Atom, FALSE, Rules};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Decided {
@@ -87,47 +84,18 @@ impl Machine<'_> {
         let rules =
             (self.plan.options.trace && !proved.is_empty()).then(|| self.search.conditionals.rules.clone());
         let support = rules.as_ref().map(|rules: &Rules| Support::new(rules));
+        self.search.reported.atoms.clear();
         for &atom in proved {
             let candidates = &self.search.conditionals.candidates;
             let answer = match candidates.binary_search_by_key(&atom, |candidate| candidate.0) {
                 Ok(position) => candidates[position].1.clone(),
                 Err(_) => Answer((0..self.answer_width() as u32).map(Token::Variable).collect()),
             };
-            let refutation = match support.as_ref().map(|support| support.of(atom, &self.store.budget)) {
-                Some(Ok(used)) => self.refutation_by_cases(&answer, &used),
-                Some(Err(reason)) => {
-                    self.store.stop(Ending::Exhausted(reason));
-                    None
-                }
-                None => None,
-            };
+            let refutation = support.as_ref().and_then(|support| self.refutation_of(atom, &answer, support));
             if self.store.fault.is_some() {
                 return;
             }
             self.offer(answer, refutation);
         }
-    }
-
-    /// Leaves the store as it was.
-    fn refutation_by_cases(&mut self, answer: &Answer, used: &[RuleId]) -> Option<Refutation> {
-        let (top, boundary, trail) = (self.store.top, self.store.boundary, self.store.trail.len());
-        self.store.boundary = top;
-        let (values, residuals) = self.build_terms(&answer.0);
-        let (memory, answers) = (self.store.memory, self.store.record(0, &values));
-        self.store.set_special(Special::Answers, answers);
-        self.store.set_special(Special::Trace, Cell::NIL);
-        for &rule in used {
-            let start = self.store.thaw(self.search.conditionals.traces.get(BlockId(rule)))?;
-            self.store.may_continue(0).then_some(())?;
-            if memory.get(start) != Cell::NIL && self.store.may_unify(memory.get(start), answers) {
-                self.store.unify(memory.get(start), answers);
-            }
-            self.store.push_on(Special::Trace, memory.get(start + 1));
-        }
-        let residuals: Vec<_> = residuals.into_iter().map(|variable| memory.resolve(variable)).collect();
-        let refutation = self.refutation(&residuals);
-        self.store.undo_to(trail);
-        (self.store.top, self.store.boundary) = (top, boundary);
-        Some(refutation)
     }
 }

@@ -17,15 +17,17 @@ const BATCH: u32 = 64;
 struct Pace {
     budget: Budget,
     polls: Cell<u64>,
+    ended: Cell<bool>,
 }
 
 impl Callbacks for Pace {
+    /// The solver takes one "yes" as a reason to restart, and returns only if it gets another.
     fn stop(&self) -> bool {
-        self.polls.set(self.polls.get() + 1);
-        self.polls.get().is_multiple_of(64) && {
+        if self.polls.replace(self.polls.get() + 1) % 64 == 63 {
             self.budget.spend(4 * 64);
-            self.budget.check().is_err()
+            self.ended.set(self.budget.check().is_err());
         }
+        self.ended.get()
     }
 }
 
@@ -37,8 +39,8 @@ pub struct Solver {
 
 impl Solver {
     pub fn new(budget: &Budget) -> Self {
-        let inner =
-            batsat::Solver::new(SolverOpts::default(), Pace { budget: budget.clone(), polls: Cell::new(0) });
+        let pace = Pace { budget: budget.clone(), polls: Cell::new(0), ended: Cell::new(false) };
+        let inner = batsat::Solver::new(SolverOpts::default(), pace);
         Self { inner, literals: IdMap::default(), budget: budget.clone() }
     }
 
@@ -73,6 +75,7 @@ impl Solver {
                 return Ok(verdict == lbool::TRUE);
             }
             self.budget.check()?;
+            self.inner.cb().ended.set(false);
         }
     }
 
@@ -157,4 +160,16 @@ fn batches(components: &[Atom], matters: impl Iterator<Item = Atom>) -> (Vec<Opt
         }
     }
     (batches, count)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_solver_stops_when_its_steps_are_spent() {
+        let mut solver = Solver::new(&Budget::unlimited().allowing(100));
+        let assumptions: Vec<_> = (0..1000).map(|_| solver.fresh()).collect();
+        assert_eq!(solver.is_satisfiable(&assumptions), Err(Exhausted::Time));
+    }
 }

@@ -8,6 +8,7 @@ mod entailment;
 mod instantiate;
 mod probing;
 mod record;
+mod refute;
 mod support;
 
 pub use self::decide::Decided;

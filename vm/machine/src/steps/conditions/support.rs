@@ -1,13 +1,27 @@
 //! The rules that an atom's proof by cases needs, for evidence.
 
-use mmlp_runtime::budget::{Budget, Exhausted};
+use mmlp_runtime::budget::Budget;
 use mmlp_runtime::{IdMap, IdSet};
 
 use super::entailment::Solver;
 use crate::state::rules::{Atom, FALSE, Lists, RuleId, Rules};
 
-/// The solver picks among no more rules than this. Beyond that, evidence gets them all.
+/// The solver picks among no more rules than this, and in so many steps for each. Else evidence gets them all.
 const MOST_PICKED: usize = 4096;
+const STEPS_PER_RULE: u64 = 64;
+const LEAST_STEPS: u64 = 1 << 14;
+
+/// The rules that may bear on an atom.
+pub struct Cone {
+    atom: Atom,
+    /// The atom's own and the constraints come first.
+    pub rules: Vec<RuleId>,
+    pub own: usize,
+    /// Those in the rules' bodies.
+    pub atoms: IdSet<Atom>,
+    /// Whether the rules of some of them are left out.
+    pub is_partial: bool,
+}
 
 pub struct Support<'a> {
     rules: &'a Rules,
@@ -33,39 +47,44 @@ impl<'a> Support<'a> {
         Self { rules, by_head, components, constraints, choices: cases.collect() }
     }
 
-    /// The atom must follow.
-    pub fn of(&self, atom: Atom, budget: &Budget) -> Result<Vec<RuleId>, Exhausted> {
-        let mut used = self.by_head.get(atom).to_vec();
+    /// Leaves out the rules for the `skipped` atoms.
+    pub fn cone(&self, atom: Atom, skipped: &IdSet<Atom>) -> Cone {
+        let mut rules = self.by_head.get(atom).to_vec();
         if atom != FALSE {
-            used.extend(self.constraints.get(self.components[atom as usize]));
+            rules.extend(self.constraints.get(self.components[atom as usize]));
         }
-        let (mut seen, mut next) = (IdSet::default(), 0);
-        while let Some(&rule) = used.get(next) {
+        let (own, mut atoms, mut next, mut is_partial) = (rules.len(), IdSet::default(), 0, false);
+        while let Some(&rule) = rules.get(next) {
             next += 1;
-            let unseen = self.rules.body(rule).iter().filter(|&&atom| seen.insert(atom));
-            used.extend(unseen.flat_map(|&atom| self.by_head.get(atom)));
+            for &atom in self.rules.body(rule).iter().filter(|&&atom| atoms.insert(atom)) {
+                match skipped.contains(&atom) {
+                    true => is_partial |= !self.by_head.get(atom).is_empty(),
+                    false => rules.extend(self.by_head.get(atom)),
+                }
+            }
         }
+        Cone { atom, rules, own, atoms, is_partial }
+    }
+
+    /// Few rules of a whole cone that give its atom, which must follow.
+    pub fn pick(&self, Cone { atom, rules: used, atoms, .. }: Cone, budget: &Budget) -> Vec<RuleId> {
         if used.len() > MOST_PICKED {
-            return Ok(used);
+            return used;
         }
+        let budget = &budget.allowing(LEAST_STEPS + STEPS_PER_RULE * used.len() as u64);
         let mut solver = Solver::new(budget);
         let mut assumptions: Vec<_> = used.iter().map(|_| solver.fresh()).collect();
         used.iter()
             .zip(&assumptions)
             .for_each(|(&rule, &switch)| solver.add_rule(self.rules, rule, Some(switch)));
-        let mut choices: Vec<_> = seen.iter().filter_map(|case| self.choices.get(case)).collect();
+        let mut choices: Vec<_> = atoms.iter().filter_map(|case| self.choices.get(case)).collect();
         choices.sort_unstable();
         choices.dedup();
         choices.into_iter().for_each(|&at| solver.add_choice(self.rules.choices[at].clone()));
         assumptions.push(!solver.literal(atom));
-        if solver.is_satisfiable(&assumptions)? {
-            return Ok(used);
+        if solver.is_satisfiable(&assumptions) != Ok(false) {
+            return used;
         }
-        Ok(used
-            .into_iter()
-            .zip(assumptions)
-            .filter(|pair| solver.needed(pair.1))
-            .map(|pair| pair.0)
-            .collect())
+        used.into_iter().zip(assumptions).filter(|pair| solver.needed(pair.1)).map(|pair| pair.0).collect()
     }
 }
