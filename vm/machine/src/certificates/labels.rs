@@ -95,11 +95,21 @@ impl Vocabulary {
         }
         let climbs_missing_child =
             |letter: Letter| letter.backward && !object.automata.serial.contains(&letter.modality);
-        // The walks of `*` include those of every modality.
-        let everywhere = object.automata.table(Name::EVERYWHERE);
+        let has_detours = |modality| {
+            object
+                .automata
+                .automaton(modality)
+                .is_none_or(|automaton| automaton.letters().any(climbs_missing_child))
+        };
+        // The walks of `*` include those of every modality, but thousands of logics leave it without an automaton.
+        let is_told_by_everywhere = object.automata.table(Name::EVERYWHERE).is_some();
         Basis {
             all,
-            has_detours: everywhere.is_none_or(|(table, _)| table.letters().any(climbs_missing_child)),
+            has_detours: if is_told_by_everywhere {
+                has_detours(Name::EVERYWHERE)
+            } else {
+                named().any(has_detours)
+            },
             serial: object.automata.serial.iter().copied().collect(),
             generated: self.generated.clone(),
             terms: self.labelled.then(|| Arc::new(SchemeLabels::new(named(), &object.theory.syntax))),
