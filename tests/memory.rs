@@ -38,17 +38,25 @@ const RUNAWAYS: [(&str, &str, &str); 8] = [
     ("collections", "n(z). n(s(X)) :- n(X). n(t(X)) :- n(X).", "findall(X, n(X), L)"),
 ];
 
-/// The most bytes that the query held at once, and how it ended.
-fn measure(source: &str, query: &str, engine: Engine) -> (usize, Outcome) {
-    let program = Program::from_source(source).unwrap();
-    let (query, mut turns) = (Query::new(query).engine(engine).threads(1).timeout(None).memory(BOUND), 0);
+/// The most bytes that `work` held at once.
+fn peak<T>(work: impl FnOnce() -> T) -> (usize, T) {
     let before = ALLOCATOR.current_usage();
     ALLOCATOR.reset_peak_usage();
-    let report = program.run(&query, |event| {
-        turns += usize::from(matches!(event, Event::Progress(_)));
-        if turns < MOST_TURNS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    let result = work();
+    (ALLOCATOR.peak_usage().saturating_sub(before), result)
+}
+
+/// The peak of the search or of building its evidence, whichever is higher, and how the search ended.
+fn measure(program: &Program, query: Query) -> (usize, Outcome) {
+    let (query, mut turns) = (query.threads(1).timeout(None).memory(BOUND), 0);
+    let (searching, report) = peak(|| {
+        program.run(&query, |event| {
+            turns += usize::from(matches!(event, Event::Progress(_)));
+            if turns < MOST_TURNS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        })
     });
-    (ALLOCATOR.peak_usage().saturating_sub(before), report.unwrap().outcome())
+    let report = report.unwrap();
+    (searching.max(peak(|| report.evidence()).0), report.outcome())
 }
 
 #[test]
@@ -61,10 +69,13 @@ fn no_query_holds_much_more_than_its_bound() {
     let runaways = RUNAWAYS.map(|(name, source, query)| (name, source.to_owned(), query.to_owned()));
     let (mut excesses, mut stopped, mut runs) = (Vec::new(), 0, 0);
     for (name, source, query) in families.chain(runaways) {
-        for engine in [Engine::Machine, Engine::Saturation, Engine::Both] {
-            let (held, outcome) = measure(&source, &query, engine);
-            println!("{name} on {engine:?}: {} KiB, {outcome:?}", held >> 10);
-            excesses.extend((held > TOLERATED).then(|| format!("{name} on {engine:?}: {} KiB", held >> 10)));
+        let program = Program::from_source(&source).unwrap();
+        let engines = [Engine::Machine, Engine::Saturation, Engine::Both];
+        for (engine, evidence) in engines.into_iter().flat_map(|engine| [(engine, false), (engine, true)]) {
+            let (held, outcome) = measure(&program, Query::new(&query).engine(engine).evidence(evidence));
+            let line = format!("{name} on {engine:?}, evidence {evidence}: {} KiB, {outcome:?}", held >> 10);
+            println!("{line}");
+            excesses.extend((held > TOLERATED).then_some(line));
             stopped += usize::from(outcome == Outcome::OutOfMemory);
             runs += 1;
         }
