@@ -152,6 +152,13 @@ fn a_table_that_one_question_left_half_done_misleads_no_other() {
 }
 
 #[test]
+fn a_task_that_one_question_left_raises_no_error_in_another() {
+    let source = ":- table t/1, u/1, v/1. t(a). t(X) :- v(X). v(X) :- X is 1 // 0. u(X) :- u(X). u(c).";
+    let query = Query::new("\\+ \\+ t(_), \\+ u(b)").engine(Engine::Machine);
+    assert_eq!(search(&Program::from_source(source).unwrap(), query).1, Outcome::Complete);
+}
+
+#[test]
 fn a_question_without_end_on_the_machine_is_settled_by_a_model() {
     let source = "loop(X) :- loop(s(X)). item(a). free(X, N) :- item(X), \\+ loop(X), sum(500, N).
                   sum(0, 0). sum(N, S) :- N > 0, M is N - 1, sum(M, R), S is R + N.";

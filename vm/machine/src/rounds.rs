@@ -18,6 +18,10 @@ const QUANTUM: i64 = 4096;
 /// Conditional answers are not drawn before this much fuel is burnt, unless the search ends.
 const FIRST_DECISION: u64 = 1 << 16;
 
+/// Unfinished tables outlast their search by this much fuel, and so many times what that search burnt.
+const LEAST_CREDIT: u64 = 1 << 16;
+const CREDIT_FACTOR: u64 = 2;
+
 impl Machine<'_> {
     pub fn initial_slack(&self) -> Cell {
         let bounded = self.strategy.recursion == Recursion::Bounded || !self.plan.horn;
@@ -25,21 +29,24 @@ impl Machine<'_> {
     }
 
     /// Drops the search under way for another. Tables stay if nothing was left out of them.
-    pub fn restart(&mut self, call: &Call, keep_tables: bool) {
+    pub fn restart(&mut self, call: &Call) {
         let search = &self.search;
-        let is_whole = !(self.cut_off || self.floundered || search.lost || search.concluded_conditionally);
-        // A task that is under way would be lost, and its table would later count as complete.
-        if !keep_tables || !is_whole || self.tables.in_task {
+        if self.cut_off || self.floundered || search.lost || search.concluded_conditionally {
             self.tables = Tables::default();
             self.search.forget_conditionals();
         }
+        self.tables.leave_search();
+        // The tasks that are left may have no end, so later searches bear them only in proportion to what they cost.
+        let credit = LEAST_CREDIT + CREDIT_FACTOR * (self.spent - self.search.began);
+        let until = self.tables.kept_until.unwrap_or(self.spent + credit);
+        (self.tables.kept_until, self.search.began) = ((!self.tables.is_idle()).then_some(until), self.spent);
         if self.sets.relations.as_ref().is_some_and(|relations| relations.database.may_never_end()) {
             self.sets.relations = None;
         }
         self.choices.cut(&mut self.store, 1);
         self.backtrack();
         (self.round, self.depth_limit, self.depth_step) = (0, OPEN_GOAL, OPEN_GOAL);
-        (self.cut_off, self.floundered, self.has_answers, self.tables.in_task) = Default::default();
+        (self.cut_off, self.floundered, self.has_answers) = Default::default();
         let own = self.search.call.get_or_insert_default();
         (own.procedure, own.wanted) = (call.procedure, call.wanted);
         own.given.clone_from(&call.given);
@@ -145,6 +152,9 @@ impl Machine<'_> {
         let mut ending = None;
         match pause {
             Pause::Poll { .. } | Pause::Exhausted if self.sets.wants_restart => self.repeat_round(),
+            Pause::Poll { .. } if self.tables.kept_until.is_some_and(|until| self.spent > until) => {
+                self.repeat_round()
+            }
             Pause::Poll { live } if self.store.top > self.heap_trigger => self.collect(live),
             Pause::Poll { .. } if self.is_time_to_decide() => {
                 self.decide(false);

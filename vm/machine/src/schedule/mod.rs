@@ -3,12 +3,15 @@
 //! Depth-first search of the definite reading starts alone. Its rivals join when there is a reason, and from
 //! then on each has a fixed share of the fuel, so none can be starved.
 
+mod restart;
+
 use mmlp_engine::answer::Answer;
 use mmlp_engine::{Board, Ending, Statistics};
+use mmlp_runtime::IdSet;
 use mmlp_runtime::budget::Exhausted;
 use mmlp_runtime::code::Reading;
 
-use crate::plan::{Effects, Plan, Recursion, Strategy};
+use crate::plan::{Effects, Plan, ProcedureId, Recursion, Strategy};
 use crate::state::Machine;
 use crate::state::search::Call;
 
@@ -39,6 +42,10 @@ struct Stage {
     spent: u64,
     /// The part of it that the tabled rival burnt.
     tabled: u64,
+    /// Whether it has the head start and then an equal share, and what it had kept from earlier searches.
+    tables_lead: bool,
+    kept_bytes: usize,
+    had_last_turn: Option<Recursion>,
     has_tabled_rival: bool,
     has_complete_rival: bool,
     /// What the definite strategies have met.
@@ -56,6 +63,9 @@ pub struct Schedule<'a> {
     board: &'a dyn Board,
     call: Option<Call>,
     runners: Vec<Runner<'a>>,
+    /// The tabled rival of an earlier call, and the procedures whose latest call it settled.
+    resting: Option<Runner<'a>>,
+    won_by_tables: IdSet<Option<ProcedureId>>,
     stage: Stage,
     /// The figures of the machines that have ended, and the answers to the call that they left.
     retired: Statistics,
@@ -83,33 +93,11 @@ pub fn run<'a>(plan: Plan<'a>, board: &'a dyn Board) -> (Ending, Statistics) {
 
 impl<'a> Schedule<'a> {
     pub fn new(plan: Plan<'a>, board: &'a dyn Board) -> Self {
-        let (call, runners, stage, retired, untaken) = Default::default();
-        let mut schedule = Self { plan, board, call, runners, stage, retired, untaken };
+        let (call, runners, resting, won_by_tables, stage, retired, untaken) = Default::default();
+        let mut schedule =
+            Self { plan, board, call, runners, resting, won_by_tables, stage, retired, untaken };
         schedule.enlist(plan, FIRST);
         schedule
-    }
-
-    /// Drops the search under way, for one of the goal that `describe` fills in.
-    pub fn restart(&mut self, describe: impl FnOnce(&mut Call)) {
-        let call = self.call.get_or_insert_default();
-        describe(call);
-        // A search that was long enough for rivals may have left an agenda without end.
-        let was_short = self.stage.spent < HEAD_START;
-        let is_first = |runner: &Runner| {
-            runner.strategy.recursion == FIRST.recursion && runner.plan.reading == Reading::Definite
-        };
-        self.runners.retain(|runner| {
-            is_first(runner) && runner.machine.as_ref().is_some_and(|machine| machine.store.fault.is_none())
-        });
-        self.stage = Stage::default();
-        self.untaken.clear();
-        match self.runners.first_mut() {
-            Some(Runner { machine: Some(machine), clock, strategy, .. }) => {
-                (*clock, *strategy) = (0, FIRST);
-                machine.restart(call, was_short || machine.tables.is_idle());
-            }
-            _ => self.enlist(self.plan, FIRST),
-        }
     }
 
     /// An answer to the call. The strategies may each give the same.
@@ -123,7 +111,7 @@ impl<'a> Schedule<'a> {
     }
 
     pub fn bytes(&self) -> usize {
-        self.runners.iter().map(|runner| runner.bytes).sum()
+        self.runners.iter().chain(&self.resting).map(|runner| runner.bytes).sum()
     }
 
     fn statistics(&self) -> Statistics {
@@ -145,6 +133,10 @@ impl<'a> Schedule<'a> {
             None => {}
             Some(Ending::GaveUp) => self.retire_given_up(turn),
             Some(Ending::Exhausted(Exhausted::Memory)) => self.retire(turn, true),
+            // It may come from a task that an earlier call left, and that this one does not need.
+            Some(Ending::Error(_)) if self.runners[turn].has_earlier_tasks() => {
+                self.runners[turn].machine = None
+            }
             ending => return ending,
         }
         self.enlist_rivals()
@@ -182,8 +174,7 @@ impl<'a> Schedule<'a> {
             && plan.effects.has(Effects::RECURS)
             && (alone || self.stage.spent > HEAD_START)
         {
-            self.stage.has_tabled_rival = true;
-            self.enlist(plan, Strategy::complete(Recursion::Tabled, 1));
+            self.enlist_tabled();
         }
         let Stage { assumed, lost, cut_off, spent, by_sets, .. } = self.stage;
         let statements =
@@ -230,12 +221,18 @@ impl<'a> Schedule<'a> {
     /// The tabled rival waits while its tables are out of proportion, and is kept level so that it is owed no
     /// time. Its allowance grows with the fuel burnt, so it never waits for ever.
     fn next_turn(&mut self) -> usize {
+        if self.stage.tables_lead
+            && self.stage.spent <= HEAD_START
+            && let Some(rank) = self.runners.iter().position(Runner::is_tabled)
+        {
+            return rank;
+        }
         if let [first, rivals @ ..] = &mut self.runners[..] {
             let allowance =
                 RIVAL_BYTES.saturating_add(4 * first.bytes).saturating_add((self.stage.spent / 32) as usize);
             let waits = |rival: &&mut Runner| {
-                rival.strategy.recursion == Recursion::Tabled
-                    && rival.bytes > allowance
+                rival.is_tabled()
+                    && rival.bytes.saturating_sub(self.stage.kept_bytes) > allowance
                     && !rival.saves_work()
             };
             rivals.iter_mut().filter(waits).for_each(|rival| rival.clock = rival.clock.max(first.clock + 1));
@@ -259,7 +256,7 @@ impl<'a> Schedule<'a> {
             ending = machine.store.budget.check().err().map(Ending::Exhausted).or_else(|| machine.advance());
         }
         let (spent, stage) = (machine.spent - start, &mut self.stage);
-        stage.spent += spent;
+        (stage.spent, stage.had_last_turn) = (stage.spent + spent, Some(runner.strategy.recursion));
         stage.tabled += if runner.strategy.recursion == Recursion::Tabled { spent } else { 0 };
         (stage.assumed, stage.lost) =
             (stage.assumed || machine.search.assumed, stage.lost || machine.search.lost);
@@ -275,7 +272,8 @@ impl<'a> Schedule<'a> {
         runner.bytes = machine.bytes();
         let weight = match runner.strategy.weight {
             _ if runner.saves_work() && !stage.has_complete_rival => 4 * FIRST.weight,
-            _ if runner.strategy.recursion == Recursion::Tabled && stage.tabled < TRIAL => FIRST.weight / 8,
+            _ if runner.is_tabled() && stage.tables_lead => FIRST.weight,
+            _ if runner.is_tabled() && stage.tabled < TRIAL => FIRST.weight / 8,
             weight if loops => weight.min(4),
             weight => weight,
         };
@@ -285,6 +283,14 @@ impl<'a> Schedule<'a> {
 }
 
 impl Runner<'_> {
+    fn is_tabled(&self) -> bool {
+        self.strategy.recursion == Recursion::Tabled
+    }
+
+    fn has_earlier_tasks(&self) -> bool {
+        self.machine.as_ref().is_some_and(|machine| machine.tables.kept_until.is_some())
+    }
+
     fn saves_work(&self) -> bool {
         self.machine.as_ref().is_some_and(|machine| machine.saves_work())
     }

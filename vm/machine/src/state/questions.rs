@@ -47,6 +47,8 @@ pub struct LookUp<'a> {
 pub struct Questions<'a> {
     pub solver: Option<Box<dyn Nested + 'a>>,
     pub running: Option<Running>,
+    /// How many have outrun their allowance.
+    pub put_off: u64,
     /// The nodes of the question that the solver has, and of the one being asked.
     pub started: Vec<Cell>,
     pub asked: Vec<Cell>,

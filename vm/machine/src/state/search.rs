@@ -27,6 +27,8 @@ pub struct Search {
     /// A call's answers, and those of them that have not been taken.
     pub found: IdSet<Answer>,
     pub untaken: VecDeque<Answer>,
+    /// The fuel that had been burnt when the call was made.
+    pub began: u64,
     /// The fuel that the current quantum began with.
     pub quantum: i64,
     pub conditionals: Conditionals,

@@ -43,6 +43,7 @@ pub enum Handling {
     Forwarded(BlockId),
 }
 
+#[derive(Clone, Copy)]
 pub enum Task {
     Generate(TableId),
     Forward(TableId, ProcedureId, BlockId),
@@ -64,11 +65,17 @@ pub struct Tables {
     /// The states of consumers and forwarded calls.
     pub states: Blocks,
     pub consumers: Vec<Consumer>,
+    /// So many are from earlier searches. Those without an owner would conclude what is no longer asked.
+    pub earlier_consumers: u32,
     pub agenda: Agenda<Task>,
     /// Answers whose data a table already has, in another world. They can be endless, so they wait.
     pub deferred: VecDeque<(TableId, BlockId)>,
     pub tasks_run: usize,
     pub in_task: bool,
+    /// The latest task, and for a consumer how many answers it had taken before.
+    pub latest: Option<(Task, u32)>,
+    /// The reading of the fuel at which they are dropped, unless the tasks of earlier searches are done by then.
+    pub kept_until: Option<u64>,
     /// The table whose caller runs the agenda, and the one that the current task works for.
     pub driven: Option<TableId>,
     pub owner: Option<TableId>,
@@ -98,6 +105,24 @@ impl Tables {
         if !std::mem::replace(&mut consumer.scheduled, true) {
             let owner = consumer.owner.map_or(Plan::START, |owner| self.tables[owner as usize].procedure);
             self.agenda.push(owner, Task::Consume(number));
+        }
+    }
+
+    /// Readies them for another search. The task under way goes back on the agenda: lost, it would leave its table
+    /// to count as complete.
+    pub fn leave_search(&mut self) {
+        (self.owner, self.earlier_consumers) = (None, self.consumers.len() as u32);
+        let in_task = std::mem::take(&mut self.in_task);
+        match self.latest.take().filter(|_| in_task) {
+            Some((task @ Task::Generate(table), _)) => {
+                self.agenda.push(self.tables[table as usize].procedure, task)
+            }
+            Some((task @ Task::Forward(_, procedure, _), _)) => self.agenda.push(procedure, task),
+            Some((Task::Consume(number), taken)) => {
+                self.consumers[number as usize].taken = taken;
+                self.schedule_consumer(number);
+            }
+            Some((Task::Idle, _)) | None => {}
         }
     }
 

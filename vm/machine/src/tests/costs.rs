@@ -113,3 +113,44 @@ fn recursion_that_needs_tables_gets_them_without_a_directive() {
         assert!(without < 5 * with + 1_000_000, "{query}: {without} steps against {with}");
     }
 }
+
+#[test]
+fn questions_share_the_tables_that_the_first_left_unfinished() {
+    let [few, many] = [200, 800].map(|states| {
+        let edges = (0..states).map(|n| format!("edge(a, {n}, {}). edge(a, {}, {}).\n", n + 1, n + 1, n / 2));
+        let program = edges.collect::<String>() + &format!("holds({states}, p).");
+        statistics(&program, "0 |= box[*] diamond[*] p", 1).steps
+    });
+    assert!(many < 6 * few, "{few} steps grew to {many}");
+}
+
+#[test]
+fn a_table_without_end_does_not_hold_up_later_questions() {
+    let numbers: String = (0..200).map(|n| format!("item({n}). ")).collect();
+    let program = numbers
+        + "n(0). n(Y) :- n(X), Y is X + 1. n(Y) :- n(X), Y is X + 2.
+           :- table small/1. small(X) :- n(X), X > 2. small(X) :- small(X).
+           :- table lost/1. lost(X) :- lost(X). lost(-1).";
+    let steps = statistics(&program, "\\+ \\+ small(_), item(I), \\+ lost(I)", 200).steps;
+    assert!(steps < 1_000_000, "{steps}");
+}
+
+#[test]
+fn agents_with_logics_may_outnumber_the_states_of_an_automaton() {
+    let agents = mmlp_runtime::limits::AUTOMATON_STATES + 10;
+    let facts: String = (0..agents).map(|n| format!("agent(p{n}). trusts(p{}, p{n}).\n", n + 1)).collect();
+    let program = facts + ":- logic KD45(A) for agent(A). box[A] r :- trusts(A, B), box[B] r. box[p0] r.";
+    assert!(statistics(&program, "box[Who] r", agents + 1).inferences < 100 * agents as u64);
+}
+
+#[test]
+fn questions_share_the_tables_of_the_rival_that_settles_them() {
+    let [few, many] = [100, 400].map(|states| {
+        let items: String = (0..states).map(|n| format!("state({n}). ")).collect();
+        let rules = format!(
+            "ends(N) :- N > 0, M is N - 1, ends(M). ends(N) :- N < {states}, M is N + 1, ends(M). ends(-1)."
+        );
+        statistics(&(items + &rules), "state(S), \\+ ends(S)", states).steps
+    });
+    assert!(many < 6 * few, "{few} steps grew to {many}");
+}

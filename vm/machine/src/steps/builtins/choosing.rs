@@ -71,7 +71,7 @@ impl Machine<'_> {
         self.builtins.undecided = 0;
         let attempt = match self.attempt(builtin, left, right, choosing.from) {
             Attempt::Unfinished if self.question_is_overdue() => {
-                self.cut_off = true;
+                (self.cut_off, self.questions.put_off) = (true, self.questions.put_off + 1);
                 return fixed::FAIL;
             }
             Attempt::Unfinished => {

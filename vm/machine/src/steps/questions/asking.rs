@@ -95,8 +95,11 @@ impl<'a> Machine<'a> {
                 .is_some_and(|running| running.spent > self.question_allowance())
     }
 
+    /// After every second question that was put off it is doubled, after every fourth again, and so on. Then many
+    /// that never end cost little more, and many that share one long search do not all fall short of it.
     fn question_allowance(&self) -> u64 {
-        FIRST_ALLOWANCE.saturating_mul(8u64.saturating_pow(self.round))
+        let now_and_then = 1 << (self.questions.put_off + 1).trailing_zeros();
+        FIRST_ALLOWANCE.saturating_mul(8u64.saturating_pow(self.round)).saturating_mul(now_and_then)
     }
 
     pub(super) fn give_up(&mut self, ending: Ending) -> Attempt {

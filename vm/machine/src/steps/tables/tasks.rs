@@ -28,6 +28,7 @@ impl Tables {
                 (table.complete, table.consumers) = (true, Vec::new());
             }
             (self.completed, self.consumers) = (self.tables.len(), Vec::new());
+            (self.latest, self.kept_until, self.earlier_consumers) = (None, None, 0);
         }
         task
     }
@@ -50,7 +51,8 @@ impl Machine<'_> {
     /// None if the agenda is empty.
     pub(super) fn run_task(&mut self) -> Option<Position> {
         let task = self.tables.next_task(self.spent + (self.search.quantum - self.fuel) as u64)?;
-        self.tables.in_task = true;
+        let taken = if let Task::Consume(at) = task { self.tables.consumers[at as usize].taken } else { 0 };
+        (self.tables.in_task, self.tables.latest) = (true, Some((task, taken)));
         for special in
             [Special::Pending, Special::Path, Special::Trace, Special::Answers, Special::Conditions]
         {
@@ -79,6 +81,7 @@ impl Machine<'_> {
             }
             Task::Consume(number) => {
                 let consumer = &mut self.tables.consumers[number as usize];
+                (consumer.owner.is_some() || number >= self.tables.earlier_consumers).then_some(())?;
                 let (table, count) =
                     (consumer.table, self.tables.tables[consumer.table as usize].answers.len() as u32);
                 let end = count.min(consumer.taken + ANSWERS_PER_TASK);
