@@ -1,4 +1,5 @@
-//! What every engine is given, and what it reports: answers, refutations and countermodels.
+//! What every engine is given, and what it reports: answers, refutations and countermodels. The SAT solver
+//! that both use is here too.
 //!
 //! It must not know any engine, the syntax or the public API. Its items may change in any release.
 #![doc(hidden)]
@@ -12,6 +13,7 @@ pub mod facts;
 mod problem;
 pub mod question;
 pub mod refutation;
+pub mod sat;
 
 pub use ending::Ending;
 pub use problem::{Board, Problem, Statistics};

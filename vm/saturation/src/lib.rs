@@ -20,7 +20,6 @@ mod models;
 mod proof;
 mod questions;
 mod setting;
-mod solver;
 mod tableau;
 mod turns;
 mod work;

@@ -9,6 +9,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use mmlp_engine::answer::{Answer, Token};
+use mmlp_engine::sat::{Limit, Solved};
 use mmlp_runtime::budget::Meter;
 
 use self::encoding::Encoding;
@@ -19,7 +20,6 @@ use crate::logic::terms::{Head, Term};
 use crate::models::Model;
 use crate::models::domain::{Domain, Reading, shapes_of, tuples};
 use crate::setting::Setting;
-use crate::solver::{Limit, Solved};
 use crate::work::{MILLISECOND, Steps, Work};
 
 /// A model stays one when a world or an individual is doubled, so sizes may be skipped.

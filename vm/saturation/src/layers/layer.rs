@@ -1,5 +1,6 @@
 //! The propositional reasoning within one world, and the lemmas learnt from its children.
 
+use mmlp_engine::sat::{Lit, Solver, Tag};
 use mmlp_runtime::budget::Meter;
 use mmlp_runtime::deep;
 
@@ -7,7 +8,6 @@ use super::basis::{Basis, Strength};
 use crate::logic::formulas::{Formula, Formulas, View};
 use crate::logic::modality::Modality;
 use crate::setting::Setting;
-use crate::solver::{Lit, Solver, Tag};
 use crate::work::{Steps, Work};
 
 /// How many connectives down a formula is evaluated that the solver has had no reason to make true.

@@ -14,6 +14,7 @@ use std::collections::BTreeMap;
 
 use mmlp_engine::answer::Answer;
 use mmlp_engine::refutation::Refutation;
+use mmlp_engine::sat::{Limit, Solved, Tag};
 use mmlp_runtime::IdMap;
 use mmlp_runtime::budget::Meter;
 
@@ -26,7 +27,6 @@ use crate::logic::formulas::{Formula, View};
 use crate::logic::modality::Modality;
 use crate::logic::tree::World;
 use crate::setting::Setting;
-use crate::solver::{Limit, Solved, Tag};
 use crate::work::{Steps, Work};
 
 /// Deeper worlds share the last layer's solver.

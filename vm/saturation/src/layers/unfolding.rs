@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use mmlp_engine::refutation::Refutation;
+use mmlp_engine::sat::{Replay, Tag};
 use mmlp_runtime::{IdMap, IdSet};
 
 use super::Layers;
@@ -12,7 +13,6 @@ use super::layer::Lemma;
 use crate::logic::formulas::Formula;
 use crate::logic::tree::{Tree, World};
 use crate::proof::{Choice, Proof};
-use crate::solver::{Replay, Tag};
 use crate::work::{MILLISECOND, Steps, Work};
 
 const PATIENCE: Steps = MILLISECOND;

@@ -17,6 +17,7 @@ mod universe;
 
 use mmlp_engine::answer::Answer;
 use mmlp_engine::refutation::Refutation;
+use mmlp_engine::sat::{Limit, Solved, Tag};
 use mmlp_runtime::budget::Meter;
 
 pub use self::matching::Prices;
@@ -28,7 +29,6 @@ use crate::attempt::{Progress, Search};
 use crate::logic::terms::{Term, Terms};
 use crate::proof::{Choice, Proof};
 use crate::setting::Setting;
-use crate::solver::{Limit, Solved, Tag};
 use crate::work::{MILLISECOND, Steps, Work};
 
 /// The work spent on leaving needless steps out of the evidence.

@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use mmlp_engine::sat::{Lit, Solver, Tag};
 use mmlp_runtime::budget::Meter;
 use mmlp_runtime::{IdMap, deep};
 
@@ -14,7 +15,6 @@ use crate::logic::terms::{Head, Term};
 use crate::logic::tree::{Scope, Tree, World};
 use crate::proof::Choice;
 use crate::setting::Setting;
-use crate::solver::{Lit, Solver, Tag};
 use crate::work::Work;
 
 /// How far-fetched something is: the cost of the step that brought it in.

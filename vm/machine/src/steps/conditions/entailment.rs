@@ -1,9 +1,8 @@
 //! Which atoms hold whichever cases do. Probing settles most, and a SAT solver the rest, a few components at a time.
 
-use std::cell::Cell;
 use std::ops::Range;
 
-use batsat::{Callbacks, Lit, SolverInterface, SolverOpts, lbool};
+use mmlp_engine::sat::{Limit, Lit, Solved, Solver};
 use mmlp_runtime::IdMap;
 use mmlp_runtime::budget::{Budget, Exhausted, Meter};
 
@@ -13,75 +12,44 @@ use crate::state::rules::{Atom, FALSE, Lists, RuleId, Rules};
 /// Small components share a solver up to about this many atoms. A model costs time for each of them.
 const BATCH: u32 = 64;
 
-/// Spends the budget's steps, and stops the solver when it ends.
-struct Pace {
-    budget: Budget,
-    polls: Cell<u64>,
-    ended: Cell<bool>,
-}
+/// The solver counts its steps when a call ends, so none is longer than about this.
+const SLICE: u64 = 1 << 16;
 
-impl Callbacks for Pace {
-    /// The solver takes one "yes" as a reason to restart, and returns only if it gets another.
-    fn stop(&self) -> bool {
-        if self.polls.replace(self.polls.get() + 1) % 64 == 63 {
-            self.budget.spend(4 * 64);
-            self.ended.set(self.budget.check().is_err());
-        }
-        self.ended.get()
-    }
-}
-
-pub struct Solver {
-    inner: batsat::Solver<Pace>,
+/// Rules as clauses.
+pub struct Encoding {
+    pub solver: Solver,
     literals: IdMap<Atom, Lit>,
     budget: Budget,
 }
 
-impl Solver {
+impl Encoding {
     pub fn new(budget: &Budget) -> Self {
-        let pace = Pace { budget: budget.clone(), polls: Cell::new(0), ended: Cell::new(false) };
-        let inner = batsat::Solver::new(SolverOpts::default(), pace);
-        Self { inner, literals: IdMap::default(), budget: budget.clone() }
-    }
-
-    pub fn fresh(&mut self) -> Lit {
-        Lit::new(self.inner.new_var(lbool::FALSE, true), true)
+        Self { solver: Solver::new(budget, false), literals: IdMap::default(), budget: budget.clone() }
     }
 
     pub fn literal(&mut self, atom: Atom) -> Lit {
-        self.literals.get(&atom).copied().unwrap_or_else(|| {
-            let literal = self.fresh();
-            *self.literals.entry(atom).or_insert(literal)
-        })
+        *self.literals.entry(atom).or_insert_with(|| self.solver.reluctant_variable())
     }
 
     /// With a `switch`, the rule holds only where that is assumed.
     pub fn add_rule(&mut self, rules: &Rules, rule: RuleId, switch: Option<Lit>) {
         let mut clause: Vec<_> = rules.body(rule).iter().map(|&atom| !self.literal(atom)).collect();
         clause.extend(Some(rules.head(rule)).filter(|&head| head != FALSE).map(|head| self.literal(head)));
-        clause.extend(switch.map(|switch| !switch));
-        self.inner.add_clause_reuse(&mut clause);
+        self.solver.add(clause.into_iter().chain(switch.map(|switch| !switch)));
     }
 
     pub fn add_choice(&mut self, choice: Range<Atom>) {
-        let mut clause = choice.map(|case| self.literal(case)).collect();
-        self.inner.add_clause_reuse(&mut clause);
+        let clause: Vec<_> = choice.map(|case| self.literal(case)).collect();
+        self.solver.add(clause);
     }
 
-    pub fn is_satisfiable(&mut self, assumptions: &[Lit]) -> Result<bool, Exhausted> {
+    fn is_satisfiable(&mut self, assumptions: &[Lit]) -> Result<bool, Exhausted> {
         loop {
-            let verdict = self.inner.solve_limited(assumptions);
-            if verdict != lbool::UNDEF {
-                return Ok(verdict == lbool::TRUE);
+            match self.solver.solve(assumptions, Limit::Until(self.budget.steps() + SLICE))? {
+                Solved::Unknown => {}
+                solved => return Ok(solved == Solved::Satisfiable),
             }
-            self.budget.check()?;
-            self.inner.cb().ended.set(false);
         }
-    }
-
-    /// Whether the last contradiction needed this assumption.
-    pub fn needed(&self, assumption: Lit) -> bool {
-        self.inner.unsat_core_contains_var(assumption.var())
     }
 
     /// Adds to `proved` those of `wanted` that hold in every model, or `FALSE` if there is none.
@@ -91,10 +59,10 @@ impl Solver {
             proved.push(FALSE);
             return Ok(());
         }
-        open.retain(|pair| self.inner.value_lit(pair.1) == lbool::TRUE);
+        open.retain(|pair| self.solver.is_true(pair.1));
         while let Some((atom, literal)) = open.pop() {
             if self.is_satisfiable(&[!literal])? {
-                open.retain(|pair| self.inner.value_lit(pair.1) == lbool::TRUE);
+                open.retain(|pair| self.solver.is_true(pair.1));
             } else {
                 proved.push(atom);
             }
@@ -132,13 +100,13 @@ pub fn entailed(
     );
     let wanted = Lists::new(count, open.iter().filter_map(|&atom| Some((batch(atom)?, atom))));
     for batch in 0..count {
-        let mut solver = Solver::new(meter.budget());
+        let mut encoding = Encoding::new(meter.budget());
         meter.spend(8 * rules.get(batch).len() as u64)?;
         let mut held = meter.budget().meter();
         held.hold(200 * rules.get(batch).len())?;
-        rules.get(batch).iter().for_each(|&rule| solver.add_rule(&rest, rule, None));
-        choices.get(batch).iter().for_each(|&at| solver.add_choice(rest.choices[at as usize].clone()));
-        solver.backbone(wanted.get(batch), proved)?;
+        rules.get(batch).iter().for_each(|&rule| encoding.add_rule(&rest, rule, None));
+        choices.get(batch).iter().for_each(|&at| encoding.add_choice(rest.choices[at as usize].clone()));
+        encoding.backbone(wanted.get(batch), proved)?;
         if proved.last() == Some(&FALSE) {
             break;
         }
@@ -168,8 +136,15 @@ mod tests {
 
     #[test]
     fn the_solver_stops_when_its_steps_are_spent() {
-        let mut solver = Solver::new(&Budget::unlimited().allowing(100));
-        let assumptions: Vec<_> = (0..1000).map(|_| solver.fresh()).collect();
-        assert_eq!(solver.is_satisfiable(&assumptions), Err(Exhausted::Time));
+        const HOLES: u32 = 20;
+        let mut rules = Rules::default();
+        let pigeons: Vec<_> = (0..=HOLES).map(|_| rules.add_atoms(HOLES)).collect();
+        for (count, &one) in pigeons.iter().enumerate() {
+            for &other in &pigeons[..count] {
+                (0..HOLES).for_each(|hole| rules.add(FALSE, &[one + hole, other + hole]));
+            }
+        }
+        let meter = &mut Budget::unlimited().allowing(200_000).meter();
+        assert_eq!(entailed(&rules, &[], &mut Vec::new(), meter), Err(Exhausted::Time));
     }
 }

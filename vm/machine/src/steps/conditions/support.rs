@@ -1,15 +1,16 @@
 //! The rules that an atom's proof by cases needs, for evidence.
 
+use mmlp_engine::sat::{Limit, Solved};
 use mmlp_runtime::budget::Budget;
 use mmlp_runtime::{IdMap, IdSet};
 
-use super::entailment::Solver;
+use super::entailment::Encoding;
 use crate::state::rules::{Atom, FALSE, Lists, RuleId, Rules};
 
-/// The solver picks among no more rules than this, and in so many steps for each. Else evidence gets them all.
+/// The solver picks among no more rules than this. Beyond that, evidence gets them all.
 const MOST_PICKED: usize = 4096;
-const STEPS_PER_RULE: u64 = 64;
-const LEAST_STEPS: u64 = 1 << 14;
+/// Likewise past so many conflicts. Each has the rules assumed again, so few rules get more.
+const LEAST_CONFLICTS: usize = 16;
 
 /// The rules that may bear on an atom.
 pub struct Cone {
@@ -71,20 +72,24 @@ impl<'a> Support<'a> {
         if used.len() > MOST_PICKED {
             return used;
         }
-        let budget = &budget.allowing(LEAST_STEPS + STEPS_PER_RULE * used.len() as u64);
-        let mut solver = Solver::new(budget);
-        let mut assumptions: Vec<_> = used.iter().map(|_| solver.fresh()).collect();
-        used.iter()
-            .zip(&assumptions)
-            .for_each(|(&rule, &switch)| solver.add_rule(self.rules, rule, Some(switch)));
+        let mut encoding = Encoding::new(budget);
+        let mut assumptions: Vec<_> = used.iter().map(|_| encoding.solver.reluctant_variable()).collect();
+        for (&rule, &switch) in used.iter().zip(&assumptions) {
+            encoding.add_rule(self.rules, rule, Some(switch));
+        }
         let mut choices: Vec<_> = atoms.iter().filter_map(|case| self.choices.get(case)).collect();
         choices.sort_unstable();
         choices.dedup();
-        choices.into_iter().for_each(|&at| solver.add_choice(self.rules.choices[at].clone()));
-        assumptions.push(!solver.literal(atom));
-        if solver.is_satisfiable(&assumptions) != Ok(false) {
+        choices.into_iter().for_each(|&at| encoding.add_choice(self.rules.choices[at].clone()));
+        assumptions.push(!encoding.literal(atom));
+        let limit = Limit::Conflicts((LEAST_CONFLICTS + MOST_PICKED / used.len().max(1)) as u64);
+        if encoding.solver.solve(&assumptions, limit) != Ok(Solved::Unsatisfiable) {
             return used;
         }
-        used.into_iter().zip(assumptions).filter(|pair| solver.needed(pair.1)).map(|pair| pair.0).collect()
+        used.into_iter()
+            .zip(assumptions)
+            .filter(|pair| encoding.solver.blames(pair.1))
+            .map(|pair| pair.0)
+            .collect()
     }
 }

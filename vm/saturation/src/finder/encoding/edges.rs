@@ -1,10 +1,11 @@
 //! The clauses for the edges and the frame conditions.
 
+use mmlp_engine::sat::{Lit, Solver};
+
 use super::Encoding;
 use crate::logic::modality::Modality;
 use crate::logic::tree::{Edge, World};
 use crate::models::domain::Individual;
-use crate::solver::{Lit, Solver};
 use crate::work::Work;
 
 impl Encoding<'_> {

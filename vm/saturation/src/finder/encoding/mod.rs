@@ -12,6 +12,7 @@ mod values;
 use std::rc::Rc;
 
 use mmlp_engine::answer::Answer;
+use mmlp_engine::sat::{Limit, Lit, Solved, Solver};
 use mmlp_runtime::budget::Meter;
 use mmlp_runtime::formula::Builtin;
 use mmlp_runtime::{IdMap, deep};
@@ -22,7 +23,6 @@ use crate::logic::tree::{Edge, Scope, World};
 use crate::models::domain::{Domain, Individual, Reading};
 use crate::models::{Model, Sketch};
 use crate::setting::Setting;
-use crate::solver::{Limit, Lit, Solved, Solver};
 use crate::work::{Steps, Work};
 
 /// The individuals that a term may denote, each with its condition.

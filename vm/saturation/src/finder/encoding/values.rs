@@ -1,12 +1,12 @@
 //! The clauses for what terms denote, and for atoms.
 
+use mmlp_engine::sat::{Lit, Solver};
 use mmlp_runtime::deep;
 
 use super::{Encoding, Values};
 use crate::logic::terms::Term;
 use crate::logic::tree::World;
 use crate::models::domain::{Individual, tuples};
-use crate::solver::{Lit, Solver};
 use crate::work::Work;
 
 impl Encoding<'_> {

@@ -4,12 +4,10 @@ use std::cell::Cell;
 
 pub use batsat::Lit;
 use batsat::{Callbacks, ClauseKind, SolverInterface, SolverOpts, Var, lbool};
-use mmlp_runtime::budget::Budget;
-
-use crate::work::{Steps, Work};
+use mmlp_runtime::budget::{Budget, Exhausted};
 
 /// What a conflict is taken to cost until the solver has met some.
-const STEPS_PER_CONFLICT: Steps = 100;
+const STEPS_PER_CONFLICT: u64 = 100;
 /// A pause restarts the descent, so a call that has hardly met a conflict is let finish.
 const FEWEST_CONFLICTS: u64 = 8;
 
@@ -21,8 +19,8 @@ const LITERALS_IN_CACHE: usize = 1 << 20;
 pub enum Limit {
     Never,
     Conflicts(u64),
-    /// At about this reading of the engine's clock.
-    Until(Steps),
+    /// At about this reading of the budget's steps.
+    Until(u64),
 }
 
 struct Interrupt {
@@ -44,6 +42,7 @@ impl Callbacks for Interrupt {
         self.learnt_literals = self.learnt_literals.saturating_sub(clause.len());
     }
 
+    /// batsat takes one "yes" as a reason to restart, and returns only if it gets another.
     fn stop(&self) -> bool {
         self.polls.set(self.polls.get().wrapping_add(1));
         if self.conflicts > self.most_conflicts
@@ -79,7 +78,7 @@ pub struct Solver {
     /// Those that have been counted as work.
     counted_literals: usize,
     /// The steps of the calls that met conflicts, and how many they met.
-    pace: (Steps, u64),
+    pace: (u64, u64),
     log: Option<Log>,
 }
 
@@ -159,10 +158,9 @@ impl Solver {
         self.inner.add_clause_reuse(&mut self.clause);
     }
 
-    pub fn solve(&mut self, assumptions: &[Lit], limit: Limit) -> Work<Solved> {
+    pub fn solve(&mut self, assumptions: &[Lit], limit: Limit) -> Result<Solved, Exhausted> {
         let (interrupt, (steps, conflicts)) = (self.inner.cb_mut(), self.pace);
-        let conflicts_in =
-            |allowed: Steps| (allowed / steps.div_ceil(conflicts).max(1)).max(FEWEST_CONFLICTS);
+        let conflicts_in = |allowed: u64| (allowed / steps.div_ceil(conflicts).max(1)).max(FEWEST_CONFLICTS);
         interrupt.most_conflicts = match limit {
             Limit::Never => u64::MAX,
             Limit::Conflicts(most) => most,
@@ -172,13 +170,13 @@ impl Solver {
         interrupt.stopped.set(false);
         let before = self.search_steps();
         let result = self.inner.solve_limited(assumptions);
-        let slowness = (1 + self.literals / LITERALS_IN_CACHE).min(4) as Steps;
+        let slowness = (1 + self.literals / LITERALS_IN_CACHE).min(4) as u64;
         let (searched, interrupt) = ((self.search_steps() - before) * slowness, self.inner.cb());
         if interrupt.conflicts > FEWEST_CONFLICTS {
             self.pace = (steps / 2 + searched, conflicts / 2 + interrupt.conflicts);
         }
         let added = self.literals - std::mem::replace(&mut self.counted_literals, self.literals);
-        interrupt.budget.spend(10 + searched + added as Steps / 4 + Steps::from(self.inner.num_vars()) / 8);
+        interrupt.budget.spend(10 + searched + added as u64 / 4 + u64::from(self.inner.num_vars()) / 8);
         interrupt.budget.check()?;
         Ok(match result {
             _ if result == lbool::TRUE => Solved::Satisfiable,
@@ -187,7 +185,7 @@ impl Solver {
         })
     }
 
-    fn search_steps(&self) -> Steps {
+    fn search_steps(&self) -> u64 {
         self.inner.num_propagations() + self.inner.num_decisions() + 40 * self.inner.num_conflicts()
     }
 
@@ -208,7 +206,7 @@ impl Solver {
     }
 
     /// The same clauses, with a switch on each tagged one. Tags must have been given in rising order.
-    pub fn replay(&self) -> Work<Replay> {
+    pub fn replay(&self) -> Result<Replay, Exhausted> {
         let budget = &self.inner.cb().budget;
         let mut replay = Replay { solver: Solver::new(budget, false), switches: Vec::new() };
         for _ in replay.solver.inner.num_vars()..self.inner.num_vars() {
@@ -240,7 +238,7 @@ pub struct Replay {
 impl Replay {
     /// Few of the clauses tagged below `end`, which together contradict `assumptions`. It spends up to
     /// `patience` on making them fewer.
-    pub fn needed(&mut self, assumptions: &[Lit], end: Tag, patience: Steps) -> Work<Vec<Tag>> {
+    pub fn needed(&mut self, assumptions: &[Lit], end: Tag, patience: u64) -> Result<Vec<Tag>, Exhausted> {
         let mut kept: Vec<_> = self.switches.iter().copied().take_while(|switch| switch.0 < end).collect();
         let contradictory = self.shrink(assumptions, &mut kept, Limit::Never)?;
         assert!(contradictory, "the clauses were contradictory before");
@@ -261,7 +259,12 @@ impl Replay {
     }
 
     /// If `kept` is contradictory, cuts it down to what was used.
-    fn shrink(&mut self, assumptions: &[Lit], kept: &mut Vec<(Tag, Lit)>, limit: Limit) -> Work<bool> {
+    fn shrink(
+        &mut self,
+        assumptions: &[Lit],
+        kept: &mut Vec<(Tag, Lit)>,
+        limit: Limit,
+    ) -> Result<bool, Exhausted> {
         let all: Vec<_> = assumptions.iter().copied().chain(kept.iter().map(|switch| switch.1)).collect();
         let contradictory = self.solver.solve(&all, limit)? == Solved::Unsatisfiable;
         if contradictory {
