@@ -193,7 +193,7 @@ impl Machine<'_> {
             _ if self.cut_off => self.next_round(),
             Decided::NotYet => {}
             Decided::Partly => return Some(Ending::GaveUp),
-            Decided::Wholly if self.search.lost || !self.strategy.is_exhaustive() => {
+            Decided::Wholly if self.search.lost || self.strategy.is_restricted => {
                 return Some(Ending::GaveUp);
             }
             Decided::Wholly if self.floundered => return Some(Ending::Waiting),

@@ -90,7 +90,7 @@ impl Machine<'_> {
                 !self.plan.changes_world
             }
             Instruction::Exists { modality, .. } => !self.may_reach_missing_child(modality),
-            Instruction::Require(goal) => self.plan.id(goal).is_some() && self.strategy.restarts,
+            Instruction::Require(goal) => self.plan.id(goal).is_some() && !self.strategy.is_restricted,
             _ => false,
         }
     }

@@ -104,10 +104,7 @@ impl ByContext {
 
 impl Machine<'_> {
     pub(super) fn link_try(&mut self, part: &Part, place: Place, labels: &[Label]) {
-        let may_pay = labels.len() > FEW_CONTEXTS
-            && self.plan.labels.len() > 1
-            && self.plan.options.optimise
-            && !self.strategy.reversed;
+        let may_pay = labels.len() > FEW_CONTEXTS && self.plan.labels.len() > 1 && self.plan.options.optimise;
         let alternatives = labels.iter().filter(|_| may_pay).zip(0u32..);
         let mut contexts: Vec<_> = alternatives
             .map(|(label, rank)| (context(&part.procedure.code[label.0 as usize..]), rank))

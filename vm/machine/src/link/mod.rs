@@ -94,7 +94,7 @@ impl<'a> Machine<'a> {
         if planned.goal.denied_child().is_some() {
             let start = self.here();
             let restart = Destination::Entry(Plan::START, Unshared::default());
-            self.link_call(Some(restart).filter(|_| self.strategy.restarts), 1, &[], None);
+            self.link_call(Some(restart).filter(|_| !self.strategy.is_restricted), 1, &[], None);
             return start;
         }
         if planned.reordered {
@@ -113,7 +113,7 @@ impl<'a> Machine<'a> {
             Ok(parts) => parts,
             Err(failure) => return self.abandon(crate::ending(failure)),
         };
-        if id == Plan::START && !self.strategy.all_starts {
+        if id == Plan::START && self.strategy.is_restricted {
             parts.truncate(1);
         }
         let (first, count) = (self.code.parts.len() as PartId, parts.len() as PartId);

@@ -140,8 +140,7 @@ impl<'a> Machine<'a> {
         let Instruction::Try(labels) = &part.procedure.code[place.label.0 as usize] else {
             return fixed::FAIL;
         };
-        // The first label may rely on registers that a choice point does not keep.
-        let label = labels[if self.strategy.reversed && rank > 0 { labels.len() - rank } else { rank }];
+        let label = labels[rank];
         let kept = Place { unshared: place.unshared.among_first(live(part.procedure.goal)), ..place };
         let rest = (rank + 1 < labels.len()).then_some(Destination::Alternative(kept, rank as u32 + 1));
         self.link_choice(rank == 0, Place { label, ..place }, rest)

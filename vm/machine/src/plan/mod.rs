@@ -24,7 +24,7 @@ use mmlp_runtime::code::{Procedure, Program, Reading, Unit};
 pub use self::analysis::{Effects, Planned, ProcedureId};
 pub use self::cache::Cache;
 use self::cache::{Derived, Outline, Shelf};
-pub use self::strategy::{Backtracking, Control, OPEN_GOAL, Recursion, Strategy};
+pub use self::strategy::{Control, OPEN_GOAL, Recursion, Strategy};
 use crate::certificates::Labels;
 use crate::store::Memo;
 

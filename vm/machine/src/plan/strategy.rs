@@ -4,7 +4,7 @@ use mmlp_runtime::clause::{Goal, Predicate};
 
 use super::analysis::{Effects, Planned};
 
-/// What a goal with variables adds to the depth.
+/// What a goal adds to the depth, as a rule.
 pub const OPEN_GOAL: i64 = 4;
 
 /// How calls of a procedure are run.
@@ -28,46 +28,28 @@ pub enum Recursion {
     Bounded,
 }
 
-/// What may still be tried for a goal once it has a proof.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Backtracking {
-    Everything,
-    OtherClauses,
-    Nothing,
-}
-
 #[derive(Clone, Copy)]
 pub struct Strategy {
     pub recursion: Recursion,
-    pub backtracking: Backtracking,
-    /// What a goal without variables adds to the depth.
-    pub ground_depth: i64,
-    /// Whether the clauses after the first are tried from the last.
-    pub reversed: bool,
-    /// Whether the program's own negative clauses are starts too.
-    pub all_starts: bool,
-    /// Whether a branch may start again on assuming a child.
-    pub restarts: bool,
+    /// It keeps only the first proof of each goal, starts only from the query, never starts again on assuming a
+    /// child, and goes deeper on goals without variables. So its failure proves nothing.
+    pub is_restricted: bool,
     /// Its share of the time, against the others' weights.
     pub weight: u64,
 }
 
 impl Strategy {
+    /// Those that keep the branch, for a plan in which a proof may have cases.
+    pub const DEEPENING: Self = Self::complete(Recursion::Bounded, 8);
+    pub const RESTRICTED: Self = Self { is_restricted: true, weight: 6, ..Self::DEEPENING };
+
     pub const fn complete(recursion: Recursion, weight: u64) -> Self {
-        Self {
-            recursion,
-            backtracking: Backtracking::Everything,
-            ground_depth: OPEN_GOAL,
-            reversed: false,
-            all_starts: true,
-            restarts: true,
-            weight,
-        }
+        Self { recursion, is_restricted: false, weight }
     }
 
-    /// Whether a round that nothing cut off has found every answer.
-    pub fn is_exhaustive(&self) -> bool {
-        self.backtracking == Backtracking::Everything && self.all_starts && self.restarts
+    /// What a goal adds to the depth.
+    pub fn depth(&self, is_ground: bool) -> i64 {
+        if is_ground && self.is_restricted { 1 } else { OPEN_GOAL }
     }
 
     pub fn control(&self, planned: &Planned) -> Control {
@@ -80,19 +62,5 @@ impl Strategy {
             Recursion::Bounded if planned.recursive => Control::Branch,
             _ => Control::Direct,
         }
-    }
-
-    /// Those that keep the branch, for a plan in which a proof may have cases. The first is complete.
-    pub fn by_cases() -> [Strategy; 4] {
-        let bounded = Self::complete(Recursion::Bounded, 8);
-        let greedy =
-            Self { backtracking: Backtracking::Nothing, all_starts: false, restarts: false, ..bounded };
-        let (backtracking, ground_depth) = (Backtracking::OtherClauses, OPEN_GOAL / 2);
-        [
-            bounded,
-            Self { reversed: true, weight: 6, ..greedy },
-            Self { backtracking, ground_depth, reversed: true, all_starts: true, weight: 4, ..greedy },
-            Self { ground_depth: 1, weight: 3, ..greedy },
-        ]
     }
 }

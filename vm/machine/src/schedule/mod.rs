@@ -200,12 +200,11 @@ impl<'a> Schedule<'a> {
     }
 
     fn enlist_complete(&mut self, full: Plan<'a>) {
-        let [bounded, restricted @ ..] = Strategy::by_cases();
-        self.enlist(full, bounded);
+        self.enlist(full, Strategy::DEEPENING);
         if full.horn {
             return;
         }
-        restricted.into_iter().for_each(|strategy| self.enlist(full, strategy));
+        self.enlist(full, Strategy::RESTRICTED);
         if full.has_pure_recursion() {
             self.enlist(full, Strategy::complete(Recursion::DepthFirst, 16));
         }

@@ -2,7 +2,7 @@
 //! there, and is not extended below the round's depth limit.
 
 use crate::code::{Position, Redo, fixed};
-use crate::plan::{Backtracking, OPEN_GOAL, ProcedureId};
+use crate::plan::ProcedureId;
 use crate::state::Machine;
 use crate::store::{Cell, Special};
 
@@ -66,8 +66,7 @@ impl Machine<'_> {
                 return fixed::PROCEED;
             }
         }
-        let depth = self.node(path).map_or(0, |parent| parent.depth)
-            + if ground { self.strategy.ground_depth } else { OPEN_GOAL };
+        let depth = self.node(path).map_or(0, |parent| parent.depth) + self.strategy.depth(ground);
         let node = self.store.record(procedure, &[path, atom, Cell::integer(depth)]);
         self.push_frame(fixed::LEAVE_BRANCH, &[node, lemmas, Cell::number(self.choices.stack.len())]);
         self.reduce_or_extend(node, path)
@@ -102,22 +101,11 @@ impl Machine<'_> {
     }
 
     pub fn leave_branch(&mut self) -> Position {
-        let frame = self.continuation;
         let [node, lemmas, height] = self.pop_frame();
         let height = height.value() as usize;
-        let kept = match self.strategy.backtracking {
-            Backtracking::Nothing => 0,
-            _ if self.bound_nothing_since(height) => 0,
-            Backtracking::OtherClauses => self
-                .choices
-                .stack
-                .iter()
-                .skip(height)
-                .take_while(|choice| choice.continuation == frame)
-                .count(),
-            Backtracking::Everything => self.choices.stack.len(),
-        };
-        self.choices.cut(&mut self.store, height + kept);
+        if self.strategy.is_restricted || self.bound_nothing_since(height) {
+            self.choices.cut(&mut self.store, height);
+        }
         let lemmas = self.store.cons(node, lemmas);
         self.store.set_special(Special::Lemmas, lemmas);
         self.store.set_special(Special::Path, self.store.fields::<1>(node)[0]);
