@@ -27,6 +27,13 @@ pub struct Access {
     demand: Option<RelationId>,
 }
 
+impl Access {
+    /// Whether the call leaves this column for the rows to fill.
+    pub fn is_free(self, column: usize) -> bool {
+        self.columns >> column & 1 == 0
+    }
+}
+
 #[derive(PartialEq, Eq, Debug)]
 pub enum Read {
     Row,

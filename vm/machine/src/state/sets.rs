@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use mmlp_datalog::{Access, Database, RelationId, Value};
-use mmlp_runtime::IdMap;
 use mmlp_runtime::clause::Goal;
 use mmlp_runtime::name::Name;
+use mmlp_runtime::{IdMap, IdSet};
 
 use crate::store::{Address, Cell};
 
@@ -37,8 +37,9 @@ pub struct Relations<'a> {
     pub unloaded: IdMap<RelationId, (Goal, Vec<Option<Name>>)>,
     /// By the relation and the bound columns of a call.
     pub offers: IdMap<(RelationId, u32), Offer>,
-    /// Each with its bound columns, and whether the search has been started again for its sake.
-    pub accesses: Vec<(Access, u32, bool)>,
+    pub accesses: Vec<Access>,
+    /// Those for whose sake the search has been started again.
+    pub restarted_for: IdSet<usize>,
     /// The machine's static terms and the database's values, each way.
     pub exported: IdMap<Address, Value>,
     pub imported: IdMap<Value, Cell>,
@@ -64,13 +65,15 @@ pub struct Sets<'a> {
 
 impl<'a> Relations<'a> {
     pub fn new(database: Database<'a>) -> Self {
-        let (ids, unloaded, offers, accesses, exported, imported, key, row) = Default::default();
+        let (ids, unloaded, offers, accesses, restarted_for, exported, imported, key, row) =
+            Default::default();
         Self {
             database,
             ids,
             unloaded,
             offers,
             accesses,
+            restarted_for,
             exported,
             imported,
             key,

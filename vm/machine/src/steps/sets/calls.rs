@@ -56,7 +56,7 @@ impl<'a> Machine<'a> {
         [world, arguments]: [Cell; 2],
         key: &[Value],
     ) -> Position {
-        relations.database.call(relations.accesses[access].0, key);
+        relations.database.call(relations.accesses[access], key);
         let key: Vec<_> = key.iter().map(|&value| Cell::integer(value.into())).collect();
         let key = self.store.record(0, &key);
         self.leave_cursor(Cursor { world, arguments, key, procedure, access, position: 0 })
@@ -83,7 +83,7 @@ impl<'a> Machine<'a> {
     }
 
     fn advance_cursor(&mut self, relations: &mut Relations, mut cursor: Cursor) -> Position {
-        let ((access, columns, _), memory) = (relations.accesses[cursor.access], self.store.memory);
+        let (access, memory) = (relations.accesses[cursor.access], self.store.memory);
         relations.key.clear();
         relations.key.extend(self.store.arguments(cursor.key).map(|at| memory.get(at).value() as Value));
         // Two machines could not promise the board that their batches differ.
@@ -96,12 +96,12 @@ impl<'a> Machine<'a> {
                 relations.database.read((access, &relations.key), cursor.position, false, &mut relations.row)
             };
             match read {
-                Read::Row => return self.return_row(relations, cursor, columns),
+                Read::Row => return self.return_row(relations, cursor, access),
                 Read::Other => cursor.position += 1,
                 Read::End if !relations.database.is_complete() => self.derive_rows(relations),
                 Read::End if !relations.database.has_doubts(access) => return fixed::FAIL,
                 Read::End => {
-                    let call = (cursor.procedure, access, columns);
+                    let call = (cursor.procedure, access);
                     return self.resolve_doubts(relations, call, [cursor.world, cursor.arguments]);
                 }
             }
@@ -124,13 +124,13 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn return_row(&mut self, relations: &mut Relations, cursor: Cursor, columns: u32) -> Position {
+    fn return_row(&mut self, relations: &mut Relations, cursor: Cursor, access: Access) -> Position {
         if relations.key.len() < relations.row.len() {
             self.leave_cursor(Cursor { position: cursor.position + 1, ..cursor });
         }
         self.charge(4);
         let mut free =
-            (0..).zip(self.store.arguments(cursor.arguments)).filter(|pair| columns >> pair.0 & 1 == 0);
+            (0..).zip(self.store.arguments(cursor.arguments)).filter(|pair| access.is_free(pair.0));
         let unified = free.all(|(column, address)| {
             let term = self.term_for(relations, relations.row[column]);
             self.store.unify(self.store.memory.get(address), term)

@@ -32,7 +32,7 @@ impl Machine<'_> {
     pub(super) fn resolve_doubts(
         &mut self,
         relations: &mut Relations,
-        (procedure, access, columns): (ProcedureId, Access, u32),
+        (procedure, access): (ProcedureId, Access),
         [world, arguments]: [Cell; 2],
     ) -> Position {
         let mut rows = Vec::new();
@@ -45,7 +45,7 @@ impl Machine<'_> {
             }
         }
         let free: Vec<_> =
-            (0..self.store.arguments(arguments).len()).filter(|at| columns >> at & 1 == 0).collect();
+            (0..self.store.arguments(arguments).len()).filter(|&at| access.is_free(at)).collect();
         let (chosen, goals) =
             goals(&rows, &free, self.plan.procedure(procedure).effects.has(Effects::RECURS));
         if !self.store.may_continue(goals.len() * (chosen.len() + 3)) {

@@ -72,7 +72,7 @@ impl<'a> Machine<'a> {
             self.abandon_sets();
             return None;
         }
-        relations.accesses.push((relations.database.install(proposal), columns, false));
+        relations.accesses.push(relations.database.install(proposal));
         Some(Offer::Taken(relations.accesses.len() - 1))
     }
 
@@ -152,7 +152,7 @@ impl<'a> Machine<'a> {
             let arguments = &cells[1..=self.plan.procedure(procedure).goal.arity.into()];
             self.offer_for_call(relations, procedure, (self.store.memory.load(start), arguments))
         })?;
-        self.sets.wants_restart |= !std::mem::replace(&mut relations.accesses[access].2, true);
+        self.sets.wants_restart |= relations.restarted_for.insert(access);
         Some(())
     }
 
