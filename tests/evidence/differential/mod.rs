@@ -57,7 +57,13 @@ fn run(
     let query = Query::new(query).engine(engine).evidence(true).timeout(TIMEOUT).limit(8);
     let mut search = program.ask(&query).map_err(|error| fault(&error))?;
     let answers: Vec<_> = search.by_ref().map(|answer| answer.to_string()).collect();
-    let report = search.finish().map_err(|error| fault(&error))?;
+    let report = match search.finish() {
+        // A rule may double a number and call itself before any goal bounds it.
+        Err(error) if error.to_string().contains("integer overflow") => {
+            return Ok((Verdict { answers, complete: false }, None));
+        }
+        report => report.map_err(|error| fault(&error))?,
+    };
     let verdict = Verdict { answers, complete: report.outcome() == Outcome::Complete };
     if !verdict.complete && verdict.answers.is_empty() {
         return Ok((verdict, None));
