@@ -77,9 +77,12 @@ fn a_long_chain_is_recorded_in_little_memory() {
 
 #[test]
 fn a_long_chain_of_cases_is_recorded_in_little_memory() {
-    let source = chain(2000) + "at(0). at(J) or off(J) :- at(I), e(I, J). at(J) :- off(J).";
-    let evidence = evidence(&source, Query::new("at(X)").engine(Engine::Machine).memory(150 << 20));
-    assert_eq!(verify(&theory(&source), &json(&evidence)).unwrap().matches("proved").count(), 2001);
+    let plain = chain(2000) + "at(0). at(J) or off(J) :- at(I), e(I, J). at(J) :- off(J).";
+    let believed = format!(":- logic KD45(k). box[k] {{ {plain} }}");
+    for (source, query) in [(plain, "at(X)"), (believed, "box[k] at(X)")] {
+        let evidence = evidence(&source, Query::new(query).engine(Engine::Machine).memory(150 << 20));
+        assert_eq!(verify(&theory(&source), &json(&evidence)).unwrap().matches("proved").count(), 2001);
+    }
 }
 
 #[test]

@@ -192,6 +192,10 @@ impl Gatherer<'_> {
             worlds.push(match generator {
                 _ if !is_named => self.pool.add_world(parent, modality),
                 Some(generator) if self.is_opened(&generator) => World(parent.0 + 1),
+                // A partial refutation may leave the generator out, and a serial child may as well be that one.
+                None if parent < self.pool.opened && self.pool.worlds[parent.0 as usize].1 == modality => {
+                    World(parent.0 + 1)
+                }
                 _ => *(self.children.entry((parent, modality, generator)))
                     .or_insert_with(|| self.pool.add_world(parent, modality)),
             });
