@@ -66,6 +66,13 @@ impl Dice {
         prefix + &self.formula(depth, &[], Some(asked))
     }
 
+    /// Up to three modalities, mostly of one kind.
+    fn prefix(&mut self, usual: &str) -> String {
+        let length = self.rng.u8(..4);
+        let step = |_| format!("{}[{}] ", self.pick(&[usual, usual, usual, "box", "diamond"]), self.index());
+        (0..length).map(step).collect()
+    }
+
     /// `asked` is `None` under `<->`, where a formula is both asked and stated.
     fn formula(&mut self, depth: u32, scope: &[String], asked: Option<bool>) -> String {
         let Some(depth) = depth.checked_sub(1) else { return self.atom(scope, asked) };
@@ -108,4 +115,26 @@ pub fn draw(seed: u64) -> (String, String) {
     lines.extend((0..statements).map(|_| dice.formula(depth, &[], Some(false)) + "."));
     let answer_variables = if open { vec!["X".into()] } else { Vec::new() };
     (lines.join("\n"), dice.formula(depth, &answer_variables, Some(true)))
+}
+
+/// Disjunctions in worlds that exist only in some cases, and a query that needs every case of one.
+pub fn draw_cases(seed: u64) -> (String, String) {
+    let mut rng = Rng::with_seed(seed);
+    let (modalities, directives, statements) = (rng.usize(1..=2), rng.u8(..4), rng.u8(2..6));
+    let mut dice = Dice { rng, modalities, first_order: false, functions: false, builtins: false };
+    let atoms = ["p", "q", "r"];
+    let mut lines: Vec<_> = (0..directives).map(|_| dice.directive()).collect();
+    for _ in 0..statements {
+        let (boxes, diamonds) = (dice.prefix("box"), dice.prefix("diamond"));
+        let [one, other] = [(); 2].map(|()| dice.pick(&atoms));
+        lines.push(match dice.rng.u8(..6) {
+            0 | 1 => format!("{diamonds}{one} or {other}."),
+            2 | 3 => format!("{boxes}({one} or {other})."),
+            4 => format!("{boxes}({diamonds}{one} :- {other})."),
+            _ => format!("{boxes}not ({one} and {diamonds}{other})."),
+        });
+    }
+    let goals = ["p", "q", "r", "not p", "(p or q)", "(p <-> q)", "(p -> q)"];
+    let goals: Vec<_> = (0..dice.rng.u8(1..4)).map(|_| dice.prefix("diamond") + dice.pick(&goals)).collect();
+    (lines.join("\n"), goals.join(" or "))
 }

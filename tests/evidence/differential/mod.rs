@@ -100,7 +100,7 @@ fn check(source: &str, query: &str, seed: u64, tally: &mut Tally) -> Result<(), 
     }
     // The same program with one line less.
     let mut lines: Vec<_> = source.lines().collect();
-    let Some(dropped) = (seed as usize / 2).checked_rem(lines.len()).map(|it| lines.remove(it)) else {
+    let Some(dropped) = (seed as usize / 3).checked_rem(lines.len()).map(|it| lines.remove(it)) else {
         return Ok(());
     };
     let (less, fault) = (lines.join("\n"), |fault| format!("without `{dropped}`: {fault}"));
@@ -128,7 +128,7 @@ fn the_engines_agree_and_their_evidence_checks() {
     let (first, cases) = (setting("MMLP_DIFFERENTIAL_SEED", 0), setting("MMLP_DIFFERENTIAL_CASES", 300));
     let (mut tally, mut faults) = (Tally::default(), 0);
     for seed in first..first + cases {
-        let (source, query) = if seed % 2 == 0 { formulas::draw(seed) } else { rules::draw(seed) };
+        let (source, query) = [formulas::draw, rules::draw, formulas::draw_cases][seed as usize % 3](seed);
         if let Err(fault) = check(&source, &query, seed, &mut tally) {
             faults += 1;
             println!("seed {seed}: {fault}\n{source}\n?- {query}.\n");
