@@ -8,7 +8,7 @@ use mmlp_engine::{Board, Ending};
 use super::drawing::{any_rules, safe_rules};
 use super::support::{Case, Collected, cases};
 use crate::plan::{Recursion, Strategy};
-use crate::schedule;
+use crate::schedule::{self, Schedule};
 use crate::state::Machine;
 use crate::state::sets::Relations;
 
@@ -95,4 +95,17 @@ fn a_question_settled_in_the_middle_of_a_task_leaves_no_half_filled_table() {
     let (case, board) = (Case::new(program, "state(S), \\+ returns(S)"), Collected::default());
     let ending = case.with_plan(Options::STORED, |plan| schedule::run(plan, &board)).0;
     assert_eq!((ending, board.answer_count()), (Ending::Complete, 0));
+}
+
+#[test]
+fn a_world_that_exists_in_one_case_proves_nothing_in_the_others() {
+    let program = ":- logic KB5(1). :- axiom T(2), 4(1, 2, 1).
+                   diamond[2] (diamond[1] p and diamond[2] q) or (p or q).";
+    let case = Case::new(program, "diamond[1] (q and p <-> p and p) or diamond[1] diamond[2] p");
+    let board = Collected::default();
+    case.with_plan(Options::STORED, |plan| {
+        let mut schedule = Schedule::new(plan, &board);
+        while schedule.spent() < 200_000 && schedule.turn().is_none() {}
+    });
+    assert_eq!(board.answers_from(0), []);
 }

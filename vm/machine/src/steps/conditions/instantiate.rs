@@ -3,7 +3,6 @@
 use crate::code::{Position, Redo, fixed};
 use crate::state::Machine;
 use crate::state::ledger::Pairing;
-use crate::steps::constraints::Constraint;
 use crate::store::{Cell, Special};
 
 impl Machine<'_> {
@@ -43,12 +42,6 @@ impl Machine<'_> {
         self.store.set_special(Special::Trace, trace);
         self.continuation = Cell::NIL;
         let next = self.conclude_conditionally(head.first().copied().unwrap_or(Cell::NIL));
-        // No clause of this proof named these children, so that they exist has yet to be shown.
-        let targets = self.waiting(residue).filter_map(|(_, constraint)| match constraint {
-            Constraint::Exists(ends) => Some(ends.target),
-            _ => None,
-        });
-        targets.collect::<Vec<_>>().into_iter().for_each(|world| self.show_named_ancestry(world));
         self.post_residue(residue).then_some(next)
     }
 }

@@ -22,22 +22,27 @@ impl Machine<'_> {
         }
     }
 
-    /// Whether this is a Horn proof, and the world and all its ancestors are known and need no proof.
+    /// An instance of a schema has names from other proofs, whose conditions it lacks.
+    fn trusts_names(&self) -> bool {
+        self.plan.horn && self.search.before_instances.is_none()
+    }
+
+    /// Whether names are trusted, and the world and all its ancestors are known and need no proof.
     pub fn is_justified(&mut self, world: Cell) -> bool {
-        self.plan.horn && self.depth(world).is_some() && self.unproved(world).next().is_none()
+        self.trusts_names() && self.depth(world).is_some() && self.unproved(world).next().is_none()
     }
 
     /// The world and those of its ancestors whose existence is not given.
     pub(super) fn unproved(&self, world: Cell) -> impl Iterator<Item = Cell> {
         let ancestry = std::iter::successors(Some(world), |&world| self.store.parent(world));
         ancestry
-            .take_while(|world| world.is_open() || !self.plan.horn)
+            .take_while(|world| world.is_open() || !self.trusts_names())
             .filter(|&world| self.needs_proof(world))
     }
 
     fn needs_proof(&self, world: Cell) -> bool {
         self.store.child(world).is_some_and(|(label, _, name)| {
-            !self.plan.labels.is_serial(label) && (name.is_variable() || !self.plan.horn)
+            !self.plan.labels.is_serial(label) && (name.is_variable() || !self.trusts_names())
         })
     }
 
@@ -48,7 +53,7 @@ impl Machine<'_> {
         let mut known: Vec<_> =
             known.into_iter().filter_map(|world| Some((world, self.depth(world)?))).collect();
         let (mut world, mut depth) = (ends.target, self.depth(ends.target).unwrap_or(0));
-        while depth > 0 && (world.is_open() || !self.plan.horn) {
+        while depth > 0 && (world.is_open() || !self.trusts_names()) {
             let mut met = false;
             for (other, below) in &mut known {
                 (*other, *below) = (self.ancestor(*other, below.saturating_sub(depth)), depth.min(*below));
@@ -66,17 +71,6 @@ impl Machine<'_> {
             (world, depth) = (self.ancestor(world, 1), depth - 1);
         }
         fixed::PROCEED
-    }
-
-    /// Calls a goal for the world and each of its ancestors, unless seriality gives it or its name is open.
-    pub fn show_named_ancestry(&mut self, world: Cell) {
-        let mut next = self.store.memory.resolve(world);
-        while let Some((label, parent, name)) = self.store.child(next) {
-            if !self.plan.labels.is_serial(label) && !name.is_variable() {
-                self.push_frame(fixed::SHOW_CHILD, &[next, Cell::NIL]);
-            }
-            next = parent;
-        }
     }
 
     /// None if the world's ancestry is open.
