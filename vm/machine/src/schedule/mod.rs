@@ -45,7 +45,7 @@ struct Stage {
     /// Whether it has the head start and then an equal share, and what it had kept from earlier searches.
     tables_lead: bool,
     kept_bytes: usize,
-    had_last_turn: Option<Recursion>,
+    tables_had_last_turn: bool,
     has_tabled_rival: bool,
     has_complete_rival: bool,
     /// What the definite strategies have met.
@@ -241,6 +241,7 @@ impl<'a> Schedule<'a> {
 
     fn take_turn(&mut self, turn: usize) -> Option<Ending> {
         let runner = &mut self.runners[turn];
+        let is_tabled = runner.is_tabled();
         let machine = match &mut runner.machine {
             Some(machine) => machine,
             none => match Machine::new(runner.plan, runner.strategy, self.board, self.call.clone()) {
@@ -255,8 +256,8 @@ impl<'a> Schedule<'a> {
             ending = machine.store.budget.check().err().map(Ending::Exhausted).or_else(|| machine.advance());
         }
         let (spent, stage) = (machine.spent - start, &mut self.stage);
-        (stage.spent, stage.had_last_turn) = (stage.spent + spent, Some(runner.strategy.recursion));
-        stage.tabled += if runner.strategy.recursion == Recursion::Tabled { spent } else { 0 };
+        (stage.spent, stage.tables_had_last_turn) = (stage.spent + spent, is_tabled);
+        stage.tabled += if is_tabled { spent } else { 0 };
         (stage.assumed, stage.lost) =
             (stage.assumed || machine.search.assumed, stage.lost || machine.search.lost);
         if machine.sets.start.is_some() && !machine.search.assumed {
@@ -271,8 +272,8 @@ impl<'a> Schedule<'a> {
         runner.bytes = machine.bytes();
         let weight = match runner.strategy.weight {
             _ if runner.saves_work() && !stage.has_complete_rival => 4 * FIRST.weight,
-            _ if runner.is_tabled() && stage.tables_lead => FIRST.weight,
-            _ if runner.is_tabled() && stage.tabled < TRIAL => FIRST.weight / 8,
+            _ if is_tabled && stage.tables_lead => FIRST.weight,
+            _ if is_tabled && stage.tabled < TRIAL => FIRST.weight / 8,
             weight if loops => weight.min(4),
             weight => weight,
         };

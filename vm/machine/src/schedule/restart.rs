@@ -13,10 +13,11 @@ impl Schedule<'_> {
     /// Drops the search under way, for one of the goal that `describe` fills in.
     pub fn restart(&mut self, describe: impl FnOnce(&mut Call)) {
         let call = self.call.get_or_insert_default();
-        match self.stage.had_last_turn {
-            Some(Recursion::Tabled) => self.won_by_tables.insert(call.procedure),
-            _ => self.won_by_tables.remove(&call.procedure),
-        };
+        if self.stage.tables_had_last_turn {
+            self.won_by_tables.insert(call.procedure);
+        } else {
+            self.won_by_tables.remove(&call.procedure);
+        }
         describe(call);
         self.runners.retain(|runner| {
             runner.plan.reading == Reading::Definite

@@ -19,9 +19,11 @@ impl Machine<'_> {
         support: &Support,
     ) -> Option<Refutation> {
         let whole = || support.cone(atom, &IdSet::default());
+        let picked =
+            |this: &mut Self| this.refutation_by_cases(answer, &support.pick(whole(), &this.store.budget));
         let reported = &self.search.reported;
         if !reported.is_long() {
-            return self.refutation_by_cases(answer, &support.pick(whole(), &self.store.budget));
+            return picked(self);
         }
         let cone = Some(support.cone(atom, &reported.atoms));
         let cone = cone.filter(|cone| !cone.is_partial || reported.is_worth_leaving_out(cone.rules.len()));
@@ -29,7 +31,7 @@ impl Machine<'_> {
         let mut refutation = self.refutation_by_cases(answer, &cone.rules)?;
         let generators = refutation.instances.iter().filter(|instance| !instance.universal);
         if !self.are_first_boxes(generators.map(|instance| instance.formula)) {
-            return self.refutation_by_cases(answer, &support.pick(whole(), &self.store.budget));
+            return picked(self);
         }
         // A trace that has the answer variables is another for each answer.
         let traces = &self.search.conditionals.traces;
